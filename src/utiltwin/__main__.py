@@ -1,0 +1,3 @@
+from utiltwin.cli import main
+
+main()

@@ -1,0 +1,108 @@
+"""What the settings of every source, point and output are built from.
+
+A source or output subclasses these and is found through an entry point, so the plant file needs to know none of them.
+"""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, WithJsonSchema
+
+from utiltwin.units import DURATION, Dimension, parse_unit, to_si
+
+Priority = Literal["low", "medium", "high", "critical"]
+Quantity = Annotated[str | float, WithJsonSchema({"type": ["string", "number"]})]
+"""A number with its unit, converted once it is known what it measures."""
+
+_BITS = Dimension("size", "bit", "GB")
+
+
+def _known_unit(text: str) -> str:
+    parse_unit(text)
+    return text
+
+
+def _beside_plant_file(path: Path, info: ValidationInfo) -> Path:
+    return Path((info.context or {}).get("folder", ".")) / path.expanduser()
+
+
+def _in_si(dimension: Dimension, example: str) -> tuple[BeforeValidator, WithJsonSchema]:
+    schema = WithJsonSchema({"type": "string", "examples": [example]})
+    return BeforeValidator(lambda quantity: to_si(quantity, dimension)), schema
+
+
+Duration = Annotated[float, Field(ge=0), *_in_si(DURATION, "5 min")]
+"""Written with its unit, held in seconds."""
+Period = Annotated[float, Field(gt=0), *_in_si(DURATION, "1 s")]
+"""A duration that cannot be zero."""
+Size = Annotated[float, AfterValidator(lambda bits: bits / 8), Field(gt=0), *_in_si(_BITS, "2 GB")]
+"""Written with its unit, held in bytes."""
+UnitText = Annotated[str, AfterValidator(_known_unit)]
+FilePath = Annotated[Path, AfterValidator(_beside_plant_file)]
+"""A relative path starts at the plant file."""
+
+
+class Settings(BaseModel):
+    """A section of the plant file. An unknown key is an error; a field's docstring is its documentation."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        use_attribute_docstrings=True,
+        coerce_numbers_to_str=True,
+        hide_input_in_errors=True,
+        defer_build=True,
+    )
+
+
+class Limits(Settings):
+    """Plain alarm limits on a point."""
+
+    high: Quantity | None = None
+    low: Quantity | None = None
+    deadband: Quantity | None = None
+    """How far back inside the limit the value must come to clear the alarm."""
+    priority: Priority = "medium"
+
+
+class PointSettings(Settings):
+    """What every point can say, whatever its source."""
+
+    unit: UnitText = ""
+    """The unit of the value, after `scale` and `offset`."""
+    description: str = ""
+    scale: float = Field(1.0, allow_inf_nan=False)
+    """value = raw * scale + offset"""
+    offset: float = Field(0.0, allow_inf_nan=False)
+    no_value: tuple[float, ...] = ()
+    """Raw values that mean "no reading", matched before scaling."""
+    column: str | None = None
+    """The column that holds this point in a log; by default the column of its name."""
+    accuracy: Quantity | None = None
+    """The sensor's accuracy, as a quantity (`0.05 bar`) or a share of the reading (`2 %`)."""
+    range: tuple[Quantity, Quantity] | None = None
+    """A reading outside these two values is a sensor fault."""
+    frozen_after: Period | Literal["never"] | None = None
+    """How long an unchanging reading may last while related readings move; judged from its own past by default."""
+    limits: Limits | None = None
+
+
+class SourceSettings(Settings):
+    """A subclass narrows `points` to its own kind of point, and implements `create`."""
+
+    type: str
+    interval: Period | None = None
+    """How often it is polled; `timing.interval` by default."""
+    points: dict[str, Any] = Field(default_factory=dict)
+
+    def create(self, context: Any) -> Any:
+        """The `utiltwin.sources.source.Source` for these settings. Slow libraries are imported here, not before."""
+        raise NotImplementedError
+
+
+class OutputSettings(Settings):
+    type: str
+
+    def create(self, context: Any) -> Any:
+        """The `utiltwin.outputs.output.Output` for these settings. Slow libraries are imported here, not before."""
+        raise NotImplementedError

@@ -1,0 +1,1 @@
+"""A plant to try the twin on, served over real protocols."""

@@ -1,0 +1,1 @@
+"""The embedded history and the alarm journal."""

@@ -1,0 +1,1 @@
+"""Offline work on the twin: replay, calibrate, solve, size and reports."""

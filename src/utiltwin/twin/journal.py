@@ -1,0 +1,55 @@
+"""An alarm's record, and the journal of what happened to it."""
+
+from dataclasses import asdict, dataclass
+from datetime import UTC, datetime
+from typing import Any, Literal
+
+from utiltwin.twin.alarm import Diagnosis
+
+Action = Literal[
+    "raised", "cleared", "acknowledged", "shelved", "unshelved", "out_of_service", "in_service", "commented"
+]
+
+
+@dataclass(frozen=True, slots=True)
+class Alarm:
+    """One occurrence of a fault. Times are in seconds since 1970."""
+
+    id: int
+    diagnosis: Diagnosis
+    start: float
+    end: float | None = None
+    acknowledged: bool = False
+    shelved_until: float | None = None
+    out_of_service: bool = False
+
+    @property
+    def active(self) -> bool:
+        return self.end is None
+
+    def to_json(self) -> dict[str, Any]:
+        """The alarm as the API and the outputs show it."""
+        diagnosis = asdict(self.diagnosis)
+        diagnosis["class"] = diagnosis.pop("category")
+        times = {"since": self.diagnosis.since, "start": self.start, "end": self.end}
+        times["shelved_until"] = self.shelved_until
+        flags = {"active": self.active, "acknowledged": self.acknowledged, "out_of_service": self.out_of_service}
+        return {"id": self.id, **diagnosis, **flags, **{key: iso_time(time) for key, time in times.items()}}
+
+
+@dataclass(frozen=True, slots=True)
+class AlarmEvent:
+    """Who did what to an alarm, with the alarm as it stood afterwards."""
+
+    time: float
+    action: Action
+    alarm: Alarm
+    actor: str = ""
+    """Empty when the twin did it."""
+    comment: str = ""
+    quiet: bool = False
+    """Nobody is to be notified: the alarm is shelved, out of service, chattering or part of a flood."""
+
+
+def iso_time(time: float | None) -> str | None:
+    return None if time is None else datetime.fromtimestamp(time, UTC).isoformat(timespec="milliseconds")
