@@ -1,0 +1,1 @@
+"""Recorded logs: CSV files and spreadsheets. `log.open_log` reads one."""

@@ -1,0 +1,70 @@
+"""The plant file's section for a recorded log, and the options that settle what a log leaves open."""
+
+from typing import Annotated, Any, Literal
+from zoneinfo import ZoneInfo
+
+from pydantic import AfterValidator, Field
+
+from utiltwin.plant.problems import InputError
+from utiltwin.plant.settings import PointSettings, Settings, SourceSettings
+from utiltwin.plant.text import known_encoding
+
+
+def _known_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise ValueError(f'"{name}" is not a time zone. Write one such as Europe/Paris or UTC.') from None
+    return name
+
+
+def _one_character(text: str) -> str:
+    delimiter = {"tab": "\t", "\\t": "\t", "space": " "}.get(text, text)
+    if len(delimiter) != 1 or not delimiter.isascii() or delimiter in '"\r\n':
+        raise ValueError(f'"{text}" is not a delimiter. Write one character, or "tab".')
+    return delimiter
+
+
+class LogOptions(Settings):
+    """How to read a log. Each is found from the file unless it is given."""
+
+    time_column: str | None = None
+    """The column that holds the time; with separate columns, the one that holds the time of day."""
+    date_column: str | None = None
+    """The column that holds the date, where the time of day is in another."""
+    time_format: str | None = None
+    """How times are written, such as `%d.%m.%Y %H:%M`."""
+    day_first: bool | None = None
+    """Whether 01/02/2024 is the first of February."""
+    timezone: Annotated[str, AfterValidator(_known_zone)] | None = None
+    """The zone of times that state no offset; the site's by default."""
+    time_unit: Literal["ns", "us", "ms", "s", "min", "h", "d", "spreadsheet"] | None = None
+    """What a time column of plain numbers counts. Elapsed time is shown as if it began in 1970."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark."""
+    delimiter: Annotated[str, AfterValidator(_one_character)] | None = None
+    """The character between cells, or `tab`."""
+    encoding: Annotated[str, AfterValidator(known_encoding)] | None = None
+    """The text encoding, such as `cp1250`."""
+    sheet: str | None = None
+    """The sheet of a workbook."""
+    header_line: int | None = Field(None, ge=1)
+    """The line that holds the column names."""
+    tag_column: str | None = None
+    """In a log with one value a row, the column that names the point."""
+    value_column: str | None = None
+    """In a log with one value a row, the column that holds the value."""
+    where: dict[str, str] = Field(default_factory=dict)
+    """Read only the rows that have these values, as in `{Run: 3}`."""
+
+
+class TableSettings(SourceSettings, LogOptions):
+    """A recorded log, for `replay` and `calibrate`."""
+
+    points: dict[str, PointSettings] = Field(default_factory=dict)
+
+    def create(self, context: Any) -> Any:
+        raise InputError(
+            f'The source "{context.name}" is a recorded log, which has no live values. '
+            "Use `utiltwin replay PLANT LOG`, or give its points a live source."
+        )
