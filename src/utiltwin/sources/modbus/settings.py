@@ -1,0 +1,139 @@
+"""The `type: modbus` section of a plant file."""
+
+from typing import Annotated, Literal, NamedTuple, Self
+
+from pydantic import AfterValidator, Field, ValidationError, model_validator
+from pydantic_core import InitErrorDetails
+
+from utiltwin.plant.settings import Duration, Period, PointSettings, SourceSettings
+from utiltwin.sources.endpoint import Endpoint, parse_endpoint
+from utiltwin.sources.modbus.addresses import (
+    BIT_TABLES,
+    TABLE_SIZE,
+    WIDTHS,
+    ByteOrder,
+    DataType,
+    Numbering,
+    Table,
+    describe,
+    locate,
+)
+from utiltwin.sources.source import Source, SourceContext
+
+_EXAMPLES = "tcp://192.168.0.10:502, rtu+tcp://192.168.0.10:4001, rtu:///dev/ttyUSB0 or rtu://COM3"
+
+
+def parse_url(url: str) -> Endpoint:
+    """A serial port is an endpoint whose host is the port's name."""
+    if url.startswith("rtu://") and (port := url.removeprefix("rtu://")) and not {":", "?"} & set(port[-6:]):
+        return Endpoint("rtu", port, 0)
+    return parse_endpoint(url, {"tcp": 502, "rtu+tcp": 502}, _EXAMPLES)
+
+
+def _valid_url(url: str) -> str:
+    parse_url(url)
+    return url
+
+
+class Place(NamedTuple):
+    """Where a point is on the wire and how it is coded, with the source's defaults filled in."""
+
+    unit_id: int
+    table: Table
+    address: int
+    type: DataType
+    byte_order: ByteOrder
+
+
+class ModbusPoint(PointSettings):
+    address: int = Field(ge=0)
+    """Its first register or bit, in the source's `numbering`."""
+    table: Table | None = None
+    """Holding registers by default; with `numbering: manual` the address says which."""
+    type: DataType | None = None
+    """`uint16` by default, or `bool` for coils and discrete inputs. Floats are IEEE 754."""
+    bit: int | None = Field(None, ge=0, le=63)
+    """Take one bit of an integer; 0 is the least significant."""
+    byte_order: ByteOrder | None = None
+    """Where it differs from the source's."""
+    unit_id: int | None = Field(None, ge=0, le=255)
+    """Where it differs from the source's: another device behind the same gateway."""
+
+
+class ModbusSettings(SourceSettings):
+    type: Literal["modbus"] = "modbus"
+    url: Annotated[str, AfterValidator(_valid_url)]
+    """`tcp://host:502`, `rtu+tcp://host:port` for a transparent serial bridge, `rtu:///dev/ttyUSB0` or `rtu://COM3`."""
+    unit_id: int = Field(1, ge=0, le=255)
+    numbering: Numbering = "wire"
+    """`wire` counts from 0. With `manual`, 40001 is the first holding register and 30001 the first input register."""
+    byte_order: ByteOrder = "ABCD"
+    """The order of a value's bytes on the wire, A being the most significant."""
+    timeout: Period = 2.0
+    """How long to wait for a reply."""
+    pause: Duration = 0.0
+    """The silence between a reply and the next request, for bridges that need one."""
+    keep_open: bool = True
+    """If false, the connection is closed between polls, for a device that accepts only one client."""
+    max_gap: int = Field(10, ge=0, le=2000)
+    """Neighbours with at most this many unused registers or bits between them are read in one request."""
+    max_registers: int = Field(125, ge=1, le=125)
+    """The most registers in one request."""
+    max_bits: int = Field(2000, ge=1, le=2000)
+    """The most coils or discrete inputs in one request."""
+    baud_rate: int = Field(19_200, ge=50, le=4_000_000)
+    """For a serial port."""
+    parity: Literal["even", "odd", "none"] = "even"
+    """For a serial port."""
+    stop_bits: Literal[1, 2] = 1
+    """For a serial port."""
+    points: dict[str, ModbusPoint] = Field(default_factory=dict)
+
+    @property
+    def endpoint(self) -> Endpoint:
+        return parse_url(self.url)
+
+    def place(self, point: ModbusPoint) -> Place:
+        table, address = locate(point.address, point.table, self.numbering)
+        coding = point.type or ("bool" if table in BIT_TABLES else "uint16")
+        unit_id = self.unit_id if point.unit_id is None else point.unit_id
+        return Place(unit_id, table, address, coding, point.byte_order or self.byte_order)
+
+    @model_validator(mode="after")
+    def _points_fit_their_tables(self) -> Self:
+        serial = self.endpoint.scheme != "tcp"
+        errors = [
+            InitErrorDetails(type="value_error", loc=("points", name, key), input=None, ctx={"error": ValueError(text)})
+            for name, point in self.points.items()
+            for key, text in self._faults(point, serial)
+        ]
+        if errors:
+            raise ValidationError.from_exception_data(type(self).__name__, errors)
+        return self
+
+    def _faults(self, point: ModbusPoint, serial: bool) -> list[tuple[str, str]]:
+        """Each key of the point that cannot be right, with why."""
+        try:
+            unit_id, table, address, coding, _ = self.place(point)
+        except ValueError as error:
+            return [("address", str(error))]
+        width, faults = WIDTHS[coding], []
+        if table in BIT_TABLES and (coding != "bool" or point.bit is not None):
+            remedy = 'Leave "type" and "bit" out, or say "table: holding" if it is a register.'
+            faults.append(("address", f"{describe(table, address)} is a single bit. {remedy}"))
+        elif point.bit is not None and "int" not in coding:
+            faults.append(("bit", f'a {coding} has no bits to pick. Say "type: uint16", or leave "bit" out.'))
+        elif point.bit is not None and point.bit >= 16 * width:
+            faults.append(("bit", f"a {coding} has bits 0 to {16 * width - 1}. Count from 0, or use a wider type."))
+        if address + width > TABLE_SIZE:
+            faults.append(("address", f"a {coding} at {describe(table, address)} runs past the end of the table."))
+        if width > self.max_registers:
+            faults.append(("type", f'a {coding} takes {width} registers. Raise "max_registers".'))
+        if serial and unit_id == 0:
+            faults.append(("unit_id", "on a serial line unit 0 is a broadcast, which nothing answers. Use 1 to 247."))
+        return faults
+
+    def create(self, context: SourceContext) -> Source:
+        from utiltwin.sources.modbus.source import ModbusSource
+
+        return ModbusSource(self, context)

@@ -1,0 +1,1 @@
+"""MQTT: plain values, and paths into JSON."""
