@@ -9,6 +9,7 @@ from utiltwin.twin.alarm import Diagnosis
 Action = Literal[
     "raised", "cleared", "acknowledged", "shelved", "unshelved", "out_of_service", "in_service", "commented"
 ]
+Hold = Literal["", "chatter", "flood"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,10 +23,16 @@ class Alarm:
     acknowledged: bool = False
     shelved_until: float | None = None
     out_of_service: bool = False
+    held: Hold = ""
+    """Why nobody has been told of it yet. It is released, as `unshelved`, if it stays active."""
 
     @property
     def active(self) -> bool:
         return self.end is None
+
+    @property
+    def quiet(self) -> bool:
+        return self.shelved_until is not None or self.out_of_service or bool(self.held)
 
     def to_json(self) -> dict[str, Any]:
         """The alarm as the API and the outputs show it."""
@@ -34,7 +41,8 @@ class Alarm:
         times = {"since": self.diagnosis.since, "start": self.start, "end": self.end}
         times["shelved_until"] = self.shelved_until
         flags = {"active": self.active, "acknowledged": self.acknowledged, "out_of_service": self.out_of_service}
-        return {"id": self.id, **diagnosis, **flags, **{key: iso_time(time) for key, time in times.items()}}
+        shown_times = {key: iso_time(time) for key, time in times.items()}
+        return {"id": self.id, **diagnosis, **flags, "held": self.held, **shown_times}
 
 
 @dataclass(frozen=True, slots=True)
