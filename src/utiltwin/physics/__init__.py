@@ -1,0 +1,1 @@
+"""Equations: pure functions on SI arrays."""

@@ -1,0 +1,78 @@
+"""Recurrences down the time axis, on whole arrays, so that one row and a million rows run the same code."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from utiltwin.physics.arrays import Array
+
+Mask = NDArray[np.bool_]
+
+
+def shifted(values: NDArray[Any], before: NDArray[Any]) -> NDArray[Any]:
+    """Each row's predecessor; `before` precedes the first."""
+    previous = np.empty_like(values)
+    previous[0], previous[1:] = before, values[:-1]
+    return previous
+
+
+def hold(values: NDArray[Any], fresh: Mask, before: NDArray[Any]) -> NDArray[Any]:
+    """The latest of `values` that was `fresh`, or `before` until one is.
+
+    >>> hold(np.array([[1], [2], [3]]), np.array([[False], [True], [False]]), np.array([9])).ravel().tolist()
+    [9, 2, 2]
+    """
+    if len(fresh) == 1:
+        return np.where(fresh, values, before)
+    latest = np.maximum.accumulate(np.where(fresh, np.arange(len(fresh), dtype=np.int32)[:, None], -1), axis=0)
+    return np.where(latest < 0, before, np.take_along_axis(np.broadcast_to(values, fresh.shape), latest, axis=0))
+
+
+def running_total(steps: Array, restart: Mask, before: Array) -> Array:
+    """The sum of `steps` since the latest `restart`, which itself counts as zero.
+
+    >>> running_total(np.ones((3, 1)), np.array([[False], [True], [False]]), np.array([5.0])).ravel().tolist()
+    [6.0, 0.0, 1.0]
+    """
+    total = before + np.cumsum(steps, axis=0)
+    return np.asarray(total - hold(total, restart, np.zeros(1)))
+
+
+def recur(keep: Array, add: Array, before: Array) -> Array:
+    """y[t] = keep[t] y[t-1] + add[t], in log2(rows) passes.
+
+    >>> recur(np.full((3, 1), 0.5), np.ones((3, 1)), np.array([4.0])).ravel().tolist()
+    [3.0, 2.5, 2.25]
+    """
+    if len(add) == 1:
+        return keep * before + add
+    keep, total, span = keep.copy(order="K"), add.copy(order="K"), 1
+    total[0] += keep[0] * before
+    while span < len(total) and keep[span:].max(initial=0) > 1e-12:
+        total[span:] += keep[span:] * total[:-span]
+        keep[span:] *= keep[:-span]
+        span *= 2
+    return total
+
+
+class MovingMean:
+    """An exponential mean over irregular steps. Unknown rows are passed over, and the start is not biased to zero."""
+
+    def __init__(self, width: int) -> None:
+        self.sum, self.weight = np.zeros(width), np.zeros(width)
+
+    def update(
+        self, values: Array, elapsed: Array, time_constant: Array | float, restart: Mask | None = None
+    ) -> tuple[Array, Array]:
+        """The mean at each row, and how full it is, from 0 to 1. `elapsed` is a column of seconds."""
+        known = np.isfinite(values)
+        gain = np.zeros_like(values)
+        np.copyto(gain, -np.expm1(-elapsed / np.maximum(time_constant, 1e-9)), where=known)
+        keep = 1 - gain
+        if restart is not None:
+            keep[restart] = 0
+        total = recur(keep, gain * np.where(known, values, 0), self.sum)
+        weight = recur(keep, gain, self.weight)
+        self.sum, self.weight = total[-1].copy(), weight[-1].copy()
+        return total / np.where(weight > 0, weight, np.nan), weight
