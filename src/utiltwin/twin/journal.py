@@ -34,6 +34,10 @@ class Alarm:
     def quiet(self) -> bool:
         return self.shelved_until is not None or self.out_of_service or bool(self.held)
 
+    @property
+    def awaits_acknowledgement(self) -> bool:
+        return not self.acknowledged and self.shelved_until is None and not self.out_of_service
+
     def to_json(self) -> dict[str, Any]:
         """The alarm as the API and the outputs show it."""
         diagnosis = asdict(self.diagnosis)

@@ -1,0 +1,1 @@
+"""A read-only OPC UA server, so that a SCADA system can show expected values and alarms."""
