@@ -1,0 +1,81 @@
+// A node-opcua server for tests; ../node_opcua.py starts it and gives it one JSON order a line on standard input.
+// The name of each service that is called is appended to the file "services".
+const fs = require("node:fs");
+const readline = require("node:readline");
+const ua = require("node-opcua");
+
+const options = JSON.parse(fs.readFileSync("options.json", "utf8"));
+const variables = new Map();
+
+function set(namespace, { name, value, type, status, time, unit }) {
+  const arrayType = Array.isArray(value) ? ua.VariantArrayType.Array : ua.VariantArrayType.Scalar;
+  const variant = new ua.Variant({ dataType: ua.DataType[type], arrayType, value });
+  if (!variables.has(name)) {
+    const steps = name.split(".");
+    let folder = namespace.addressSpace.rootFolder.objects;
+    for (const step of steps.slice(0, -1)) {
+      folder = folder.getFolderElementByName(step) ?? namespace.addFolder(folder, { browseName: step });
+    }
+    const valueRank = Array.isArray(value) ? 1 : -1;
+    const node = { organizedBy: folder, nodeId: `s=${name}`, browseName: steps.at(-1), dataType: type, valueRank };
+    const engineeringUnits = unit && ua.makeEUInformation("C62", unit, unit);
+    const analog = { ...node, engineeringUnits, engineeringUnitsRange: { low: -1e9, high: 1e9 } };
+    variables.set(name, unit ? namespace.addAnalogDataItem(analog) : namespace.addVariable(node));
+  }
+  variables.get(name).setValueFromSource(variant, ua.StatusCodes[status], time ? new Date(time * 1000) : new Date());
+}
+
+async function main() {
+  const server = new ua.OPCUAServer({
+    port: options.port,
+    host: "127.0.0.1",
+    hostname: "127.0.0.1",
+    registerServerMethod: ua.RegisterServerMethod.HIDDEN,
+    serverCertificateManager: new ua.OPCUACertificateManager({
+      rootFolder: "pki",
+      automaticallyAcceptUnknownCertificate: options.trust_clients,
+    }),
+    userCertificateManager: new ua.OPCUACertificateManager({ rootFolder: "user-pki" }),
+    securityPolicies: ["None", "Basic256Sha256", "Aes128_Sha256_RsaOaep", "Aes256_Sha256_RsaPss"].map(
+      (name) => ua.SecurityPolicy[name],
+    ),
+    allowAnonymous: Object.keys(options.users).length === 0,
+    userManager: { isValidUser: (user, password) => options.users[user] === password },
+    serverCapabilities: {
+      maxMonitoredItems: 1e6,
+      maxMonitoredItemsPerSubscription: 1e6,
+      operationLimits: options.limits,
+    },
+  });
+  await server.initialize();
+  const space = server.engine.addressSpace;
+  const namespace = options.namespaces.map((uri) => space.registerNamespace(uri)).at(-1);
+  options.values.forEach((value) => set(namespace, value));
+  const services = fs.openSync("services", "a");
+  server.on("request", (request) => fs.writeSync(services, request.schema.name.replace(/Request$/, "\n")));
+  await server.start();
+  console.log("ready");
+
+  for await (const line of readline.createInterface({ input: process.stdin })) {
+    const order = JSON.parse(line);
+    order.set?.forEach((value) => set(namespace, value));
+    if (order.remove) {
+      const variable = variables.get(order.remove);
+      variable.setValueFromSource(variable.readValue().value, ua.StatusCodes.BadNodeIdUnknown);
+      namespace.deleteNode(variable);
+      variables.delete(order.remove);
+    }
+    if (order.stall) {
+      for (const session of Object.values(server.engine._sessions)) {
+        session.publishEngine.subscriptions.forEach((subscription) => subscription._stop_timer());
+      }
+    }
+    console.log("ok", server.currentSessionCount);
+  }
+  process.exit(0);
+}
+
+main().catch((error) => {
+  console.error(error);
+  process.exit(1);
+});
