@@ -10,9 +10,15 @@ ByteOrder = Literal["ABCD", "CDAB", "BADC", "DCBA"]
 TABLE_SIZE = 65_536
 BIT_TABLES = ("coil", "discrete")
 WIDTHS: dict[DataType, int] = {
-    "bool": 1, "int16": 1, "uint16": 1,
-    "int32": 2, "uint32": 2, "float32": 2,
-    "int64": 4, "uint64": 4, "float64": 4,
+    "bool": 1,
+    "int16": 1,
+    "uint16": 1,
+    "int32": 2,
+    "uint32": 2,
+    "float32": 2,
+    "int64": 4,
+    "uint64": 4,
+    "float64": 4,
 }
 """Entries that one value takes."""
 
