@@ -1,5 +1,6 @@
 """An asyncua server that lets the right clients in, and lets them only read."""
 
+import gc
 import hmac
 import logging
 import os
@@ -83,6 +84,7 @@ async def open_server(settings: OpcUaServerSettings, context: OutputContext) -> 
     try:
         yield server
     finally:
+        gc.unfreeze()  # The view may have frozen its nodes.
         await server.stop()
 
 

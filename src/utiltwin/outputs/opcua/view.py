@@ -1,6 +1,7 @@
 """Keeps the server's nodes and their values in step with the twin."""
 
 import asyncio
+import gc
 import json
 import math
 from collections.abc import Mapping
@@ -21,6 +22,9 @@ from utiltwin.twin.samples import Samples, Series
 
 BATCH = 100
 """Clients are answered between batches of this many nodes."""
+NODES_PER_FREEZE = 500
+"""A node is a hundred objects, and the garbage collector stops every thread while it walks them. So a large address
+space is put out of its sight until the server closes."""
 _SEVERITY = {"low": 250, "medium": 500, "high": 750, "critical": 1000}
 _NO_VALUE = {Quality.STALE: StatusCodes.BadNoCommunication, Quality.BAD: StatusCodes.BadSensorFailure}
 
@@ -69,9 +73,11 @@ class View:
                 gone[id] = plan
         for plan in gone.values():
             await self._remove(plan, unlink=plan.parent not in gone)
-        for id, plan in wanted.items():
-            if id in gone or id not in self._nodes:
-                await self._add(plan)
+        new = [plan for id, plan in wanted.items() if id in gone or id not in self._nodes]
+        for count, plan in enumerate(new, 1):
+            await self._add(plan)
+            if count % NODES_PER_FREEZE == 0:
+                gc.freeze()
         self._nodes, self._series, self._ids = wanted, series, [value_id(each.name) for each in series]
         self._assets = [each.subject for each in series if each.field == "state"]
         self._samples, self._alarms, self._alarm_values = None, None, {}
