@@ -37,11 +37,14 @@ def detect_encoding(data: bytes) -> str:
     zeros = "".join(str(int(head[start::4].count(0) * 8 > len(head))) for start in range(4))
     if zeros in _ZERO_BYTES:
         return _ZERO_BYTES[zeros]
-    try:
-        codecs.utf_8_decode(data, "strict", False)  # the last character may be cut
-    except UnicodeDecodeError:
-        return _code_page(data)
-    return "utf-8"
+    text, _ = codecs.utf_8_decode(data, "replace", False)  # the last character may be cut
+    damaged = text.count("\ufffd") - data.count("\ufffd".encode())
+    if not damaged:
+        return "utf-8"
+    sound = len(text) - len(text.encode("ascii", "ignore")) - damaged
+    return (
+        "utf-8" if sound >= damaged and len(text) > 20 * damaged else _code_page(data)
+    )  # a stray byte changes nothing
 
 
 def _code_page(data: bytes) -> str:

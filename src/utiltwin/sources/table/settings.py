@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 from pydantic import AfterValidator, Field
 
 from utiltwin.plant.problems import InputError
-from utiltwin.plant.settings import PointSettings, Settings, SourceSettings
+from utiltwin.plant.settings import Duration, PointSettings, Settings, SourceSettings
 from utiltwin.plant.text import known_encoding
 
 
@@ -54,6 +54,8 @@ class LogOptions(Settings):
     """In a log with one value a row, the column that names the point."""
     value_column: str | None = None
     """In a log with one value a row, the column that holds the value."""
+    hold: Duration | None = None
+    """How long a value stands until the next one, in a log that records only changes."""
     where: dict[str, str] = Field(default_factory=dict)
     """Read only the rows that have these values, as in `{Run: 3}`."""
 

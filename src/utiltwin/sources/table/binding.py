@@ -1,0 +1,89 @@
+"""Which series of a log each point of the plant is read from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from utiltwin.physics.arrays import Array
+from utiltwin.plant.model import Plant, Point
+from utiltwin.plant.problems import InputError
+from utiltwin.sources.table.headers import Heading, Headings, differ_in_size, stated_unit
+from utiltwin.sources.table.settings import TableSettings
+from utiltwin.units import parse_unit
+
+
+def column_name(point: Point) -> str:
+    return point.settings.column or point.name
+
+
+@dataclass(frozen=True, slots=True)
+class Binding:
+    units: dict[int, str]
+    """The series to read, each with the unit of its point."""
+    places: list[int | None]
+    """For each point, its place among those series."""
+    raw: dict[int, Point]
+    """The points, by position, whose values in the log are raw."""
+    notes: list[str]
+
+    @np.errstate(all="ignore")
+    def arrange(self, series: Array) -> Array:
+        """The values of the plant's points, in their order and their units."""
+        values = series
+        if self.places != list(range(series.shape[1])):
+            values = np.full((len(series), len(self.places)), np.nan, order="F")
+            for position, place in enumerate(self.places):
+                if place is not None:
+                    values[:, position] = series[:, place]
+        for position, point in self.raw.items():
+            column, settings = values[:, position], point.settings
+            column[np.isin(column, settings.no_value)] = np.nan
+            column[:] = column * settings.scale + settings.offset
+        return values
+
+
+def bind(plant: Plant, series: Headings) -> Binding:
+    units: dict[int, str] = {}
+    order: dict[int, int] = {}
+    places: list[int | None] = []
+    raw, absent, notes, errors = {}, [], list[str](), list[str]()
+    for position, point in enumerate(plant.points):
+        name, in_table = column_name(point), isinstance(plant.sources.get(point.source), TableSettings)
+        index = series.find(name)
+        places.append(None if index is None else order.setdefault(index, len(order)))
+        if index is None:
+            if in_table:
+                errors.append(f'there is no column "{name}" for the point {point.name}. {series.suggest(name)}')
+            absent.append(point)
+            continue
+        units[index] = point.unit.text
+        settings = point.settings
+        if in_table and (settings.no_value or (settings.scale, settings.offset) != (1, 0)):
+            raw[position] = point
+        if not (in_table and settings.model_fields_set & {"scale", "offset"}):
+            _compare_units(series.all[index], point, in_table, errors, notes)
+    if errors:
+        raise InputError("\n".join(errors[:20]))
+    if not units:
+        hint = series.suggest(column_name(absent[0])) if absent else "The plant file has no points."
+        raise InputError(f"no column has the name of a point. Give each point its `column`. {hint}")
+    return Binding(units, places, raw, [*_absent(absent), *notes])
+
+
+def _compare_units(heading: Heading, point: Point, in_table: bool, errors: list[str], notes: list[str]) -> None:
+    if not point.unit.text or heading.unit in ("", point.unit.text) or not (stated := stated_unit(heading.unit)):
+        return
+    declared = parse_unit(point.unit.text)
+    clash = f'"{heading.name}" is in {heading.unit}, but the point {point.name} is in {declared.text}.'
+    if stated.base != declared.base:  # such a header is often loose: "in" for inHg, "kWh" for an hour's mean kW
+        notes.append(f"Column {clash} It is read as {declared.text}.")
+    elif differ_in_size(stated, declared):
+        overrule = "give it `scale: 1`" if in_table else "take the unit out of the header"
+        errors.append(f"column {clash} Correct the point's `unit`; if the log is wrong, {overrule}.")
+
+
+def _absent(points: Sequence[Point]) -> list[str]:
+    names = [point.name for point in sorted(points, key=lambda point: not point.used)]
+    more = f" and {len(names) - 10:,} more" if len(names) > 10 else ""
+    return [f"The log has no column for {', '.join(names[:10])}{more}: read as missing."] if names else []

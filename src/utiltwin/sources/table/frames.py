@@ -1,0 +1,67 @@
+"""Columns of a table, a block at a time, through the compiled CSV reader."""
+
+import csv
+import io
+from collections.abc import Collection, Iterator
+
+import polars as pl
+
+from utiltwin.plant.table import Block, Table, split_rows
+
+
+class Frame:
+    """One block. Row `i` is on line `block.line + i`."""
+
+    def __init__(self, table: Table, block: Block) -> None:
+        self.block, self._delimiter = block, table.delimiter
+        self.overflow = len(table.header)
+        """The column after the last, which is empty unless a row has too many cells."""
+        self._names = [str(column) for column in range(self.overflow + 1)]
+        self._header = f"{table.delimiter.join(self._names)}\n".encode()
+        self._data = self._header + block.data
+
+    def read(self, texts: Collection[int], numbers: Collection[int] = (), decimal: str = ".") -> pl.DataFrame:
+        """These columns, named by their position. A number that is not plainly written is null."""
+        as_numbers = {str(column) for column in numbers}
+        schema = {name: pl.Float64 if name in as_numbers else pl.String for name in self._names}
+
+        def parse() -> pl.DataFrame:
+            return pl.read_csv(
+                self._data,
+                schema=schema,
+                columns=sorted({*texts, *numbers}),
+                separator=self._delimiter,
+                decimal_comma=decimal == ",",
+                ignore_errors=True,
+                truncate_ragged_lines=True,
+            )
+
+        try:
+            frame = parse()
+            if b'"' not in self._data or frame.height == self._lines():
+                return frame
+        except pl.exceptions.PolarsError:
+            pass
+        self._data = self._header + self._one_line_a_row()
+        return parse()
+
+    def _lines(self) -> int:
+        return self.block.data.count(b"\n") + (not self.block.data.endswith(b"\n"))
+
+    def _one_line_a_row(self) -> bytes:
+        """The slow way, for stray quotation marks and cells of several lines."""
+        rows = dict(split_rows(self.block, self._delimiter))
+        text = io.StringIO()
+        csv.writer(text, delimiter=self._delimiter, lineterminator="\n").writerows(
+            [cell.replace("\n", " ") for cell in rows.get(line, ("", ""))]
+            for line in range(self.block.line, self.block.line + self._lines())
+        )
+        return text.getvalue().encode()
+
+
+def frames(table: Table) -> Iterator[Frame]:
+    return (Frame(table, block) for block in table.blocks())
+
+
+def trimmed(texts: pl.Series) -> pl.Series:
+    return texts.str.strip_chars(' \t\r\xa0"\x1a\0').fill_null("")
