@@ -6,6 +6,7 @@ import json
 import math
 from collections.abc import Mapping
 from datetime import UTC, datetime
+from time import monotonic
 from typing import Any, Self
 
 import numpy as np
@@ -20,8 +21,8 @@ from utiltwin.twin.journal import Alarm, AlarmEvent
 from utiltwin.twin.readings import Quality
 from utiltwin.twin.samples import Samples, Series
 
-BATCH = 100
-"""Clients are answered between batches of this many nodes."""
+TURN = 0.02
+"""Seconds of work between pauses."""
 NODES_PER_FREEZE = 500
 """A node is a hundred objects, and the garbage collector stops every thread while it walks them. So a large address
 space is put out of its sight until the server closes."""
@@ -37,6 +38,7 @@ class View:
         self._ids: list[ua.NodeId] = []
         self._served = np.zeros(0, bool)
         self._assets: list[str] = []
+        self._turn_ends = 0.0
         self._samples: Samples | None = None
         self._alarms: Mapping[int, Alarm] | None = None
         self._alarm_values: dict[ua.NodeId, Any] = {}
@@ -101,7 +103,7 @@ class View:
         result.StatusCode.check()
         if plan.data_type and not is_property:
             await self._write(plan.id, None, datetime.now(UTC), StatusCodes.BadWaitingForInitialData)
-        await asyncio.sleep(0)
+        await self._give_way()
 
     async def _remove(self, plan: NodePlan, unlink: bool) -> None:
         # Asked to delete the references too, asyncua would search the whole address space for each node.
@@ -109,7 +111,7 @@ class View:
             await self._server.get_node(plan.parent).delete_reference(plan.id, _reference(plan), bidirectional=False)
         item = ua.DeleteNodesItem(NodeId=plan.id, DeleteTargetReferences=False)
         await self._server.iserver.isession.delete_nodes(ua.DeleteNodesParameters(NodesToDelete=[item]))
-        await asyncio.sleep(0)
+        await self._give_way()
 
     async def _show_samples(self, samples: Samples) -> None:
         values, quality, changed = samples.values[-1], samples.quality[-1], self._served.copy()
@@ -119,7 +121,7 @@ class View:
             same[: len(quality)] &= quality == self._samples.quality[-1]
             changed &= ~same
         time = datetime.fromtimestamp(samples.time[-1], UTC)
-        for count, column in enumerate(np.flatnonzero(changed).tolist()):
+        for column in np.flatnonzero(changed).tolist():
             value = float(values[column])
             if math.isfinite(value):
                 await self._write(
@@ -128,8 +130,6 @@ class View:
             else:
                 code = Quality(quality[column]) if column < len(quality) else Quality.MISSING
                 await self._write(self._ids[column], None, time, _NO_VALUE.get(code, StatusCodes.BadNoData))
-            if count % BATCH == 0:
-                await asyncio.sleep(0)
         self._samples = samples
 
     async def _show_alarms(self, alarms: Mapping[int, Alarm]) -> None:
@@ -156,6 +156,13 @@ class View:
         variant = ua.Variant() if value is None else ua.Variant(value, ua.VariantType(self._nodes[id].data_type))
         data = ua.DataValue(variant, ua.StatusCode(ua.UInt32(status)), SourceTimestamp=time, ServerTimestamp=time)
         await self._server.write_attribute_value(id, data)
+        await self._give_way()
+
+    async def _give_way(self) -> None:
+        """Let clients be answered. With no real pause, this thread would win the interpreter's lock straight back."""
+        if monotonic() >= self._turn_ends:
+            await asyncio.sleep(0.001)
+            self._turn_ends = monotonic() + TURN
 
 
 def _standard(number: int) -> ua.NodeId:
