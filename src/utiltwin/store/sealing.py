@@ -1,0 +1,68 @@
+"""Packing pending spans, and rolling them up into the next level. One group is in memory at a time."""
+
+import sqlite3
+from collections.abc import Iterable
+
+import numpy as np
+
+from utiltwin.physics.arrays import Array
+from utiltwin.store import codec, rollup, spans
+from utiltwin.store.codec import Index
+from utiltwin.store.layout import Family, family_of
+from utiltwin.store.rollup import FIRST_CODE, LEVELS, WIDTHS
+
+SEAL_ROWS = 60
+_CODE_COUNTS: dict[int, int] = {Family.VALUE: 4, Family.STATE: 5}
+
+
+def seal_due(db: sqlite3.Connection, finest: int = 0) -> bool:
+    """Seal each level that has enough pending rows, and say whether any had."""
+    for level in LEVELS[finest:]:
+        # A bucket that two spans share counts in both, so one row of each span is discounted.
+        query = "SELECT total(max(rows - ?, 1)) FROM spans INDEXED BY spans_pending WHERE pending AND level = ?"
+        if db.execute(query, (level > 0, level)).fetchone()[0] < SEAL_ROWS:
+            return level > finest
+        waiting = spans.pending(db, level)
+        run = spans.Run(db, level, waiting)
+        if run.clock.size:
+            groups = spans.groups_of(db, waiting)
+            write_sealed(db, level, run.clock, ((group, run.read(group, _planes(level, group))) for group in groups))
+        spans.delete(db, [span.id for span in waiting])
+    return True
+
+
+@np.errstate(all="ignore")
+def write_sealed(db: sqlite3.Connection, level: int, clock: Index, blocks: Iterable[tuple[int, Array]]) -> None:
+    if level:
+        parts, clock = rollup.buckets(clock, WIDTHS[level])
+    sealed = spans.create(db, level, clock, is_pending=False)
+    if rolls_up := level + 1 in LEVELS:
+        starts, coarse_clock = rollup.buckets(clock, WIDTHS[level + 1])
+        coarse = spans.create(db, level + 1, coarse_clock, is_pending=True)
+    for group, block in blocks:
+        if level:
+            block = rollup.merge(block, parts)
+            data = codec.packed(block.astype(np.float32))
+        else:
+            exact = family_of(group) == Family.VALUE and not codec.fits_single(block[0]).all()
+            needed = block if block[1:].any() else block[:1]
+            data = codec.packed(needed if exact else needed.astype(np.float32))
+        spans.put_blocks(db, sealed, [(group, data)])
+        if rolls_up:
+            summary = rollup.merge(block, starts) if level else _roll_up_ticks(group, block, clock, starts)
+            encode = codec.plain if len(starts) <= 2 else codec.packed
+            spans.put_blocks(db, coarse, [(group, encode(summary.astype(np.float32)))])
+    spans.count_bytes(db, sealed, level)
+
+
+def _roll_up_ticks(group: int, ticks: Array, clock: Index, starts: Index) -> Array:
+    family = family_of(group)
+    if family == Family.VALUE and len(ticks) == 1:
+        ticks = np.concatenate([ticks, np.zeros_like(ticks)])
+    codes = rollup.quality_codes(ticks) if family == Family.VALUE else ticks[rollup.VALUE]
+    return rollup.of_ticks(ticks, clock, starts, codes, _CODE_COUNTS.get(family, 0))
+
+
+def _planes(level: int, group: int) -> int:
+    family = family_of(group)
+    return FIRST_CODE + _CODE_COUNTS.get(family, 0) if level else 1 + (family == Family.VALUE)
