@@ -68,7 +68,7 @@ class MqttSettings(SourceSettings):
     qos: Literal[0, 1] = 0
     stale_after: Period | Literal["never"] = 300.0
     """How long a value stays good without a new message. `never` suits publishers that send only changes."""
-    timeout: Period = 4.0
+    timeout: Period = 3.0
     """How long to wait for the broker."""
     max_message_size: Size = 1e6
     """A larger message is counted and not read."""

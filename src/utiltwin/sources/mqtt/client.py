@@ -1,0 +1,118 @@
+"""One connection to a broker, on a thread of its own, with a fresh client each time."""
+
+import asyncio
+import math
+import secrets
+import ssl
+import threading
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future
+from dataclasses import dataclass
+from typing import Any
+
+from paho.mqtt.client import Client, MQTTMessage
+from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode
+from paho.mqtt.reasoncodes import ReasonCode
+
+from utiltwin.sources.live import LinkError
+from utiltwin.sources.mqtt.settings import MqttSettings, Tls
+
+_TOPICS_PER_REQUEST = 100
+
+
+@dataclass(frozen=True, slots=True)
+class Listener:
+    """Each is called on the connection's thread."""
+
+    on_message: Callable[[MQTTMessage], None]
+    on_subscribed: Callable[[], None] = lambda: None
+    on_refused: Callable[[str], None] = lambda topic: None
+
+
+async def listen(settings: MqttSettings, topics: Sequence[str], listener: Listener) -> None:
+    """Subscribe and hand over messages until cancelled. Raises when the link, or the thread, ends."""
+    stop, ended = threading.Event(), Future[None]()
+    ended.set_running_or_notify_cancel()
+
+    def work() -> None:
+        try:
+            _Connection(settings, topics, listener).run(stop)
+            ended.set_result(None)
+        except Exception as error:
+            ended.set_exception(error)
+
+    # Not a pool's thread, which would keep the process from ending while it waits for a dead broker.
+    threading.Thread(target=work, name=f"mqtt {settings.endpoint}", daemon=True).start()
+    try:
+        await asyncio.wrap_future(ended)
+    finally:
+        stop.set()
+
+
+class _Connection:
+    def __init__(self, settings: MqttSettings, topics: Sequence[str], listener: Listener) -> None:
+        self._settings, self._topics, self._listener = settings, topics, listener
+        self._asked: dict[int | None, Sequence[str]] = {}
+        self._accepted = False
+        name = settings.client_id or f"utiltwin{secrets.token_hex(6)}"
+        self._client = client = Client(CallbackAPIVersion.VERSION2, name, reconnect_on_failure=False)
+        client.connect_timeout = settings.timeout
+        client.on_connect, client.on_subscribe = self._on_connect, self._on_subscribe
+        client.on_message = lambda _client, _data, message: listener.on_message(message)
+        if settings.user:
+            client.username_pw_set(settings.user, settings.password.get_secret_value() if settings.password else None)
+        if settings.endpoint.scheme == "mqtts":
+            client.tls_set_context(_tls_context(settings.tls or Tls()))
+
+    def run(self, stop: threading.Event) -> None:
+        client, broker, timeout = self._client, self._settings.endpoint, self._settings.timeout
+        try:
+            # Brokers count the keep-alive in whole seconds, and some drop a client that asks for one.
+            client.connect(broker.host, broker.port, keepalive=min(max(math.ceil(timeout), 2), 0xFFFF))
+            deadline = time.monotonic() + timeout
+            while not stop.is_set():
+                outcome = client.loop(0.2)
+                if outcome == MQTTErrorCode.MQTT_ERR_KEEPALIVE or (not self._accepted and time.monotonic() > deadline):
+                    raise TimeoutError
+                if outcome and self._accepted:
+                    raise ConnectionResetError
+                if outcome:
+                    raise LinkError(f"{broker} closed the connection. Check whether it wants mqtt:// or mqtts://")
+        finally:
+            client.disconnect()
+            if connection := client.socket():
+                connection.close()
+            del self._client  # its callbacks refer to us, and it closes its other sockets only when it is freed
+
+    def _on_connect(self, client: Client, _data: Any, _flags: Any, reason: ReasonCode, _properties: Any) -> None:
+        if reason.is_failure:
+            remedy = (
+                '. Check "user" and "password"' if reason in ("Not authorized", "Bad user name or password") else ""
+            )
+            raise LinkError(f"{self._settings.endpoint} refuses us: {str(reason).lower()}{remedy}")
+        self._accepted = True
+        for first in range(0, len(self._topics), _TOPICS_PER_REQUEST):
+            batch = self._topics[first : first + _TOPICS_PER_REQUEST]
+            self._asked[client.subscribe([(topic, self._settings.qos) for topic in batch])[1]] = batch
+        if not self._topics:
+            self._listener.on_subscribed()
+
+    def _on_subscribe(self, _client: Client, _data: Any, request: int, reasons: list[ReasonCode], _: Any) -> None:
+        for topic, reason in zip(self._asked.pop(request), reasons, strict=True):
+            if reason.is_failure:
+                self._listener.on_refused(topic)
+        if not self._asked:
+            self._listener.on_subscribed()
+
+
+def _tls_context(tls: Tls) -> ssl.SSLContext:
+    path = tls.ca
+    try:
+        context = ssl.create_default_context(cafile=path)
+        if path := tls.certificate:
+            context.load_cert_chain(path, tls.private_key, password="")  # never a prompt
+    except OSError as error:
+        cause = "it is not PEM, or not with its key" if isinstance(error, ssl.SSLError) else error.strerror
+        raise LinkError(f"the certificate {path} cannot be used: {cause}") from error
+    return context

@@ -1,0 +1,241 @@
+"""One session with a server: a fresh client each time, a deadline on every call, and a tidy end."""
+
+import asyncio
+import contextlib
+import logging
+import os
+import shlex
+import subprocess
+from collections.abc import AsyncIterator, Iterator, Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+from urllib.parse import urlsplit
+
+from asyncua import Client, ua
+from asyncua.common.utils import Buffer
+from asyncua.crypto import security_policies
+from asyncua.ua.ua_binary import struct_from_binary
+from cryptography import x509
+
+from utiltwin.sources.live import LinkError
+from utiltwin.sources.opcua.certificates import (
+    CertificateStore,
+    Identity,
+    fingerprint,
+    first_of_chain,
+    read_certificate,
+)
+from utiltwin.sources.opcua.settings import OpcUaSettings
+from utiltwin.sources.opcua.status import describe_failure
+
+# The library logs every failed attempt; we log each change of state once.
+logging.getLogger("asyncua.client").setLevel(logging.CRITICAL + 1)
+
+Item = TypeVar("Item")
+
+_MODES = {"sign": ua.MessageSecurityMode.Sign, "encrypt": ua.MessageSecurityMode.SignAndEncrypt}
+_UNSTATED_LIMIT, _LARGEST_REQUEST = 100, 1000
+"""Nodes in one request. A larger one would hold up the daemon's other work while it is coded."""
+_TOO_LARGE = {
+    ua.StatusCodes.BadTooManyOperations,
+    ua.StatusCodes.BadRequestTooLarge,
+    ua.StatusCodes.BadResponseTooLarge,
+    ua.StatusCodes.BadEncodingLimitsExceeded,
+}
+_CLOSING_TIME = 1.0
+
+
+class Session:
+    def __init__(self, client: Client, timeout: float) -> None:
+        self.client, self.timeout = client, timeout
+        self.read_limit = self.monitor_limit = self.browse_limit = 1
+
+    async def ask(self, request: Any, timeout: float | None = None) -> Buffer:
+        """The response, still coded."""
+        if not self.client.uaclient.protocol:
+            raise ConnectionResetError
+        return await self.client.uaclient.protocol.send_request(request, timeout or self.timeout)
+
+    async def call(self, request: Any, response_type: type[Item]) -> Item:
+        response: Any = struct_from_binary(response_type, await self.ask(request))
+        response.ResponseHeader.ServiceResult.check()
+        return response  # type: ignore[no-any-return]
+
+    async def read_coded(self, nodes: Sequence[ua.ReadValueId]) -> AsyncIterator[tuple[int, Buffer]]:
+        """Responses to as many requests as it takes, each with the position of its first node."""
+        first = 0
+        while first < len(nodes):
+            request = ua.ReadRequest()
+            request.Parameters.NodesToRead = part = list(nodes[first : first + self.read_limit])
+            request.Parameters.TimestampsToReturn = ua.TimestampsToReturn.Source
+            try:
+                response = await self.ask(request)
+            except ua.UaStatusCodeError as error:
+                self.read_limit = halved(len(part), error)
+            else:
+                yield first, response
+                first += len(part)
+
+    async def read(self, nodes: Sequence[ua.NodeId], attribute: int = ua.AttributeIds.Value) -> list[Any]:
+        """The attribute of each node; None where it is not good."""
+        values = []
+        async for _, coded in self.read_coded([read_value_id(node, attribute) for node in nodes]):
+            response = struct_from_binary(ua.ReadResponse, coded)
+            response.ResponseHeader.ServiceResult.check()
+            for result in response.Results:
+                good = result.Value and (result.StatusCode is None or result.StatusCode.is_good())
+                values.append(result.Value.Value if good else None)
+        return values
+
+    async def namespaces(self) -> list[str]:
+        return (await self.read([standard_node(ua.ObjectIds.Server_NamespaceArray)]))[0] or []
+
+    async def learn_limits(self) -> None:
+        names = "MaxNodesPerRead", "MaxMonitoredItemsPerCall", "MaxNodesPerBrowse"
+        ids = [getattr(ua.ObjectIds, f"Server_ServerCapabilities_OperationLimits_{name}") for name in names]
+        stated = await self.read([standard_node(number) for number in ids])
+        limits = (min(limit or _UNSTATED_LIMIT, _LARGEST_REQUEST) for limit in stated)
+        self.read_limit, self.monitor_limit, self.browse_limit = limits
+
+    async def keep_channel_open(self) -> None:
+        while True:
+            await asyncio.sleep(0.75 * self.client.secure_channel_timeout / 1000)
+            await self.client.open_secure_channel(renew=True)
+            self.client.uaclient.revolve_security_token()
+
+
+def halved(size: int, error: ua.UaStatusCodeError) -> int:
+    """The size to try after a request was refused. Any other refusal than one of size is raised."""
+    if error.code not in _TOO_LARGE or size == 1:
+        raise error
+    return size // 2
+
+
+def standard_node(number: int) -> ua.NodeId:
+    return ua.NodeId(ua.Int32(number))
+
+
+def read_value_id(node: ua.NodeId, attribute: int = ua.AttributeIds.Value) -> ua.ReadValueId:
+    return ua.ReadValueId(NodeId=node, AttributeId=ua.UInt32(attribute))
+
+
+@contextlib.asynccontextmanager
+async def open_session(settings: OpcUaSettings, folder: Path) -> AsyncIterator[Session]:
+    """`folder` holds the certificates. Whatever the server refuses is raised as a LinkError in plain words."""
+    client, identity = _new_client(settings), None
+    try:
+        if settings.security.policy != "none":
+            identity = await _secure(client, settings, folder)
+        async with _channel(client):
+            try:
+                await client.create_session()
+                await _sign_in(client, settings)
+                session = Session(client, settings.timeout)
+                await session.learn_limits()
+                yield session
+            finally:  # a PLC has few sessions, and keeps an abandoned one until it times out
+                with contextlib.suppress(Exception):
+                    async with asyncio.timeout(_CLOSING_TIME):
+                        await client.close_session()
+    except (ua.UaError, ExceptionGroup) as error:
+        cause: BaseException = error
+        while isinstance(cause, BaseExceptionGroup):
+            cause = cause.exceptions[0]
+        if not isinstance(cause, ua.UaError):
+            raise
+        raise LinkError(describe_failure(cause, settings, identity.path if identity else None)) from error
+
+
+async def endpoints(settings: OpcUaSettings) -> list[ua.EndpointDescription]:
+    """The ways in that a server offers. Anyone may ask."""
+    client = _new_client(settings)
+    try:
+        async with _channel(client):
+            return await client.get_endpoints()
+    except ua.UaError as error:
+        raise LinkError(describe_failure(error, settings, None)) from error
+
+
+async def server_certificate(settings: OpcUaSettings) -> x509.Certificate:
+    """The certificate for the policy and mode in the settings; with no policy, for the first secured endpoint."""
+    offered, security = await endpoints(settings), settings.security
+    for endpoint in offered:
+        wanted = (security.policy, _MODES[security.mode]) == (policy_name(endpoint), endpoint.SecurityMode)
+        if endpoint.ServerCertificate and policy_name(endpoint) != "none" and (wanted or security.policy == "none"):
+            return first_of_chain(endpoint.ServerCertificate)
+    asked = "any security" if security.policy == "none" else f"{security.policy} with mode {security.mode}"
+    raise LinkError(f"{settings.endpoint} does not offer {asked}. It offers: {', '.join(_offers(offered))}")
+
+
+def policy_name(endpoint: ua.EndpointDescription) -> str:
+    return (endpoint.SecurityPolicyUri or "None").rpartition("#")[2].replace("_", "").replace("None", "none")
+
+
+def _offers(offered: list[ua.EndpointDescription]) -> Iterator[str]:
+    modes = {mode: f" ({name})" for name, mode in _MODES.items()}
+    return (policy_name(endpoint) + modes.get(endpoint.SecurityMode, "") for endpoint in offered)
+
+
+def _new_client(settings: OpcUaSettings) -> Client:
+    client = Client(f"opc.tcp://{settings.endpoint}{urlsplit(settings.url).path}", settings.timeout)
+    client.name = client.description = "utiltwin"
+    client.application_uri = client.product_uri = "urn:utiltwin"
+    # Short, so that a server soon frees the session of a link that was cut.
+    client.session_timeout = round(1000 * max(10, 2.5 * settings.timeout))
+    return client
+
+
+@contextlib.asynccontextmanager
+async def _channel(client: Client) -> AsyncIterator[None]:
+    """Not `Client.connect`, whose watchdogs would repair the link behind our back."""
+    await client.connect_socket()
+    protocol = client.uaclient.protocol
+    try:
+        await client.send_hello()
+        await client.open_secure_channel()
+        yield
+    finally:
+        with contextlib.suppress(Exception):
+            await client.close_secure_channel()
+        if protocol and protocol.transport:
+            protocol.transport.abort()  # close() would wait for a dead peer to take what is left
+
+
+async def _secure(client: Client, settings: OpcUaSettings, folder: Path) -> Identity:
+    security, store = settings.security, CertificateStore(folder)
+    theirs = await server_certificate(settings)
+    if security.server_certificate:
+        if theirs != read_certificate(security.server_certificate):
+            raise LinkError(
+                f"{settings.endpoint} shows the certificate {fingerprint(theirs)}, "
+                f'which is not {security.server_certificate}. If it was renewed, replace "server_certificate"'
+            )
+    elif not store.trusts(theirs):
+        words = ["utiltwin", "trust", settings.url, "--store", str(folder.parent.absolute())]
+        command = (subprocess.list2cmdline if os.name == "nt" else shlex.join)(words)
+        raise LinkError(
+            f"the certificate of {settings.endpoint} is not trusted. If its SHA-256 fingerprint is the one that the "
+            f"server shows, run: {command} --fingerprint {fingerprint(theirs)}"
+        )
+    if security.certificate and security.private_key:
+        ours = Identity.load(security.certificate, security.private_key)
+    else:
+        ours = await asyncio.to_thread(store.identity)
+    policy = getattr(security_policies, f"SecurityPolicy{security.policy}")
+    client.application_uri = ours.uri
+    client.security_policy = policy(theirs, ours.certificate, ours.key, _MODES[security.mode])
+    client.uaclient.set_security(client.security_policy)
+    return ours
+
+
+async def _sign_in(client: Client, settings: OpcUaSettings) -> None:
+    password = settings.password.get_secret_value() if settings.password else None
+    encrypted = client.security_policy.Mode == _MODES["encrypt"] or (
+        client.server_policy(ua.UserTokenType.UserName).SecurityPolicyUri != security_policies.SecurityPolicyNone.URI
+    )
+    if password and not encrypted and not settings.allow_plain_password:
+        raise LinkError(
+            f'{settings.endpoint} would have the password sent unencrypted. Name a policy in "security", '
+            'or accept that with "allow_plain_password: true"'
+        )
+    await client.activate_session(settings.user, password)

@@ -1,0 +1,113 @@
+"""Reads an OPC UA server, by subscription or polling."""
+
+import asyncio
+import math
+import time
+
+import numpy as np
+from asyncua import ua
+
+from utiltwin.sources.live import BAD, GOOD, MISSING, STALE, LinkError, LiveSource, Sentinels, until_next_poll
+from utiltwin.sources.opcua.node_ids import resolve
+from utiltwin.sources.opcua.responses import take_read
+from utiltwin.sources.opcua.session import Session, open_session, read_value_id
+from utiltwin.sources.opcua.settings import OpcUaSettings
+from utiltwin.sources.opcua.status import describe_status
+from utiltwin.sources.opcua.subscription import Subscription
+from utiltwin.sources.opcua.values import NO_DATA, NOT_GOOD, WAITING, NodeValues
+from utiltwin.sources.source import Snapshot, SourceContext
+
+_UPKEEP_EVERY = 3.0
+
+
+class OpcUaSource(LiveSource):
+    def __init__(self, settings: OpcUaSettings, context: SourceContext) -> None:
+        super().__init__(settings.points, settings.endpoint, context)
+        self._settings, self._folder, self._interval = settings, context.folder, settings.interval or context.interval
+        self._values, self._sentinels = NodeValues(settings.points), Sentinels(settings.points)
+        self._current_at = np.full(len(self._values.status), np.nan)
+        self._heard_at = math.nan
+        """When the server last showed that what we hold is current."""
+        self._patience = 0.0
+        """How long after that it still counts as current."""
+
+    async def _serve(self) -> None:
+        async with open_session(self._settings, self._folder) as session:
+            try:
+                await self._follow(session)
+            finally:  # before the session is closed, which may take a while
+                self._note_current()
+                self._values.status[:] = WAITING
+
+    async def _follow(self, session: Session) -> None:
+        namespaces = await session.namespaces()
+        nodes = [resolve(node, namespaces) for node in self._values.nodes]
+        for slot, node in enumerate(nodes):
+            if node is None:
+                self._values.refuse(slot, ua.StatusCodes.BadNodeIdInvalid)
+        async with asyncio.TaskGroup() as tasks:
+            tasks.create_task(session.keep_channel_open())
+            tasks.create_task(self._watch_namespaces(session, namespaces))
+            await (self._poll if self._settings.read == "poll" else self._subscribe)(session, nodes)
+
+    async def _watch_namespaces(self, session: Session, namespaces: list[str]) -> None:
+        """This also keeps the session alive between polls that are far apart."""
+        while True:
+            await asyncio.sleep(_UPKEEP_EVERY)
+            if await session.namespaces() != namespaces:
+                raise LinkError(f"{self.address} has changed its namespaces, so its nodes are looked up again")
+
+    async def _subscribe(self, session: Session, nodes: list[ua.NodeId | None]) -> None:
+        subscription = Subscription(session, nodes, self._values, self._interval)
+        await subscription.create()
+        self._patience = subscription.keep_alive + session.timeout
+        async with asyncio.TaskGroup() as tasks:
+            tasks.create_task(subscription.listen(self._heard))
+            await subscription.monitor(every_node=True)
+            while True:
+                await asyncio.sleep(_UPKEEP_EVERY)
+                await subscription.monitor(every_node=False)
+
+    async def _poll(self, session: Session, nodes: list[ua.NodeId | None]) -> None:
+        wanted = [read_value_id(node or ua.NodeId()) for node in nodes]
+        self._patience = 2 * self._interval + session.timeout
+        while True:
+            async for first, response in session.read_coded(wanted):
+                take_read(response, self._values, first)
+                self._heard()
+            self._report_up()
+            await asyncio.sleep(until_next_poll(self._interval))
+
+    def _heard(self) -> None:
+        self._heard_at = time.monotonic()
+        if (self._values.status < NOT_GOOD).any():
+            self._report_reading()
+        else:
+            self._report_up()
+
+    def _note_current(self) -> None:
+        self._current_at[self._values.status < NOT_GOOD] = self._heard_at
+
+    def _latest(self, now: float) -> Snapshot:
+        self._note_current()
+        slots = self._values.slot_of
+        status, age = self._values.status[slots], now - self._current_at[slots]
+        quality = np.where(status < NOT_GOOD, STALE if now - self._heard_at > self._patience else GOOD, BAD)
+        quality[status == NO_DATA] = MISSING
+        waiting = status == WAITING
+        quality[waiting] = np.where(np.isnan(age[waiting]), MISSING, STALE)
+        if self._settings.timestamps == "source":
+            lag = time.time() + now - time.monotonic() - self._values.source_times(slots)
+            quality[(quality == GOOD) & (np.abs(lag) > self._settings.max_skew)] = STALE
+            age = np.where(np.isnan(age), np.nan, np.fmax(age, lag))
+        return Snapshot(self._sentinels.blank(self._values.values[slots]), quality, age)
+
+    def _reason(self, index: int) -> str:
+        slot = self._values.slot_of[index]
+        if (status := int(self._values.status[slot])) >= NOT_GOOD:
+            return "" if status == WAITING else describe_status(status)
+        if self._settings.timestamps == "source":
+            lag = time.time() - float(self._values.source_times(slot))
+            if abs(lag) > self._settings.max_skew:
+                return f"its time stamp is {abs(lag):.0f} s {'behind' if lag > 0 else 'ahead of'} our clock"
+        return ""
