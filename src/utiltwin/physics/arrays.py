@@ -4,9 +4,9 @@ An equation takes floats or arrays that broadcast (`Number`) and is typed as giv
 gives a numpy float, which behaves as both. NaN means unknown, and passes through.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import wraps
-from typing import ParamSpec, TypeAlias, cast
+from typing import Any, ParamSpec, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,6 +16,7 @@ Flags: TypeAlias = NDArray[np.bool_]
 Number: TypeAlias = Array | float
 
 _P = ParamSpec("_P")
+_PLAIN = (float, int)  # Python's own numbers raise, or turn complex, where numpy's give NaN
 
 
 def as_array(value: ArrayLike) -> Array:
@@ -36,17 +37,22 @@ def equation(function: Callable[_P, Number]) -> Callable[_P, Array]:
     >>> print(root_of_inverse(4), root_of_inverse(0), root_of_inverse(-1))
     0.5 nan nan
     """
-    quiet = np.errstate(all="ignore")(function)
+    quiet: Callable[..., Number] = np.errstate(all="ignore")(function)
 
     @wraps(function)
     def safe(*args: _P.args, **kwargs: _P.kwargs) -> Array:
-        numbers = [np.float64(a) if type(a) in (float, int) else a for a in args]
-        named = {name: np.float64(a) if type(a) in (float, int) else a for name, a in kwargs.items()}
-        result = np.asarray(cast(Callable[..., Number], quiet)(*numbers, **named), dtype=np.float64)
+        given: tuple[Any, ...] = args
+        named: dict[str, Any] = kwargs
+        result = as_array(
+            quiet(
+                *[np.float64(a) if type(a) in _PLAIN else a for a in given],
+                **{name: np.float64(a) if type(a) in _PLAIN else a for name, a in named.items()},
+            )
+        )
         infinite = np.isinf(result)
         if np.count_nonzero(infinite):
             result = np.where(infinite, np.nan, result)
-        return result if result.ndim else cast(Array, result[()])
+        return result if result.ndim else result[()]
 
     return safe
 
@@ -80,6 +86,15 @@ def only(condition: Flags | np.bool_ | bool, value: Number) -> Array:
     array([ 3., nan])
     """
     return np.where(condition, value, np.nan)
+
+
+def interpolate(x: Number, xs: Sequence[float] | Array, ys: Sequence[float] | Array) -> Array:
+    """Straight lines through a table whose xs rise, and NaN beyond its ends.
+
+    >>> interpolate(np.array([1.0, 3.0]), [0, 2], [10, 20])
+    array([15., nan])
+    """
+    return cast(Array, np.interp(x, xs, ys, left=np.nan, right=np.nan))
 
 
 def polynomial(x: Number, *coefficients: Number) -> Array:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from utiltwin.physics.arrays import Number, equation, only
+from utiltwin.physics.arrays import Array, Number, as_array, equation, only
 
 
 @equation
@@ -89,8 +89,8 @@ def counterflow_heat(conductance: Number, hot_rate: Number, cold_rate: Number, i
     >>> round(counterflow_heat(1000, 1000, 1000, 50))
     25000
     """
-    least, most = np.minimum(hot_rate, cold_rate), np.maximum(hot_rate, cold_rate)
-    share = np.where(least == 0, 0 * conductance, effectiveness(conductance / least, least / most))
+    least, most = as_array(np.minimum(hot_rate, cold_rate)), np.maximum(hot_rate, cold_rate)
+    share: Array = np.where(least == 0, 0 * conductance, effectiveness(conductance / least, least / most))
     return share * least * inlet_difference
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from utiltwin.physics.arrays import Number, equation
+from utiltwin.physics.arrays import Number, equation, only
 from utiltwin.physics.ranges import Range
 
 ELBOW_RANGE = Range("The elbow correlation", "bend radius over diameter", low=0.5)
@@ -15,7 +15,7 @@ def fitting_drop(k: Number, velocity: Number, density: Number) -> Number:
     >>> print(fitting_drop(0.5, 20, 1.2))
     120.0
     """
-    return k * density * velocity * abs(velocity) / 2
+    return k * density * velocity * np.abs(velocity) / 2
 
 
 @equation
@@ -25,7 +25,7 @@ def k_from_drop(drop: Number, velocity: Number, density: Number) -> Number:
     >>> print(k_from_drop(120, 20, 1.2))
     0.5
     """
-    return 2 * drop / (density * velocity * abs(velocity))
+    return 2 * drop / (density * velocity * np.abs(velocity))
 
 
 @equation
@@ -87,7 +87,7 @@ def elbow_reynolds_factor(reynolds: Number, friction_factor: Number) -> Number:
     >>> print(elbow_reynolds_factor(5e4, 0.02))
     1.28
     """
-    return np.where(reynolds >= 2e5, 1, 64 * friction_factor) + 0 * reynolds  # an unknown Re stays unknown
+    return only(~np.isnan(reynolds + friction_factor), np.where(reynolds >= 2e5, 1, 64 * friction_factor))
 
 
 @equation

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from utiltwin.physics.arrays import Array, Number, equation, only
+from utiltwin.physics.arrays import Array, Number, as_array, equation, only
 from utiltwin.physics.ranges import Range
 
 Friction: TypeAlias = Callable[[Number, Number], Array]
@@ -48,7 +48,7 @@ def smooth_explicit(reynolds: Number) -> Number:
     >>> print(f"{smooth_explicit(3e5):.5f}")
     0.01447
     """
-    return (2 * np.log10(reynolds / (4.522 * np.log10(reynolds) - 3.8215))) ** -2
+    return as_array(2 * np.log10(reynolds / (4.522 * np.log10(reynolds) - 3.8215))) ** -2
 
 
 def smooth_implicit(reynolds: Number) -> Array:
@@ -67,7 +67,7 @@ def swamee_jain(reynolds: Number, relative_roughness: Number) -> Number:
     >>> print(f"{swamee_jain(5e4, 5e-4):.5f}")
     0.02262
     """
-    return 0.25 / np.log10(relative_roughness / 3.7 + 5.74 / reynolds**0.9) ** 2
+    return 0.25 / as_array(np.log10(relative_roughness / 3.7 + 5.74 / reynolds**0.9)) ** 2
 
 
 @equation
@@ -78,7 +78,7 @@ def colebrook(reynolds: Number, relative_roughness: Number) -> Number:
     0.022565
     """
     wall, viscous = relative_roughness / 3.7, 2.51 / reynolds
-    x = -_TWO_LOG10 * np.log(wall + 6.5 * viscous)
+    x: Array = -_TWO_LOG10 * np.log(wall + 6.5 * viscous)
     for _ in range(2):  # Newton's method on x = 1/sqrt(f): two steps give eight digits
         inner = wall + viscous * x
         x = x - (x + _TWO_LOG10 * np.log(inner)) / (1 + _TWO_LOG10 * viscous / inner)

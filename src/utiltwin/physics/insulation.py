@@ -99,9 +99,9 @@ def pipe_film(surface: Number, ambient: Number, diameter: Number, emissivity: Nu
     density = air.ideal_density(ATMOSPHERE, mean)
     viscosity, conductivity = air.viscosity(ATMOSPHERE, mean), air.conductivity(mean)
     prandtl = viscosity * air.specific_heat(mean) / conductivity
-    rayleigh = GRAVITY * abs(surface - ambient) / mean * diameter**3 * (density / viscosity) ** 2 * prandtl
+    rayleigh = GRAVITY * np.abs(surface - ambient) / mean * diameter**3 * (density / viscosity) ** 2 * prandtl
     free = (0.6 + 0.387 * rayleigh ** (1 / 6) / (1 + (0.559 / prandtl) ** (9 / 16)) ** (8 / 27)) ** 2
-    reynolds = density * abs(wind) * diameter / viscosity
+    reynolds = density * np.abs(wind) * diameter / viscosity
     boundary_layer = 0.62 * reynolds**0.5 * prandtl ** (1 / 3) / (1 + (0.4 / prandtl) ** (2 / 3)) ** 0.25
     forced = 0.3 + boundary_layer * (1 + (reynolds / 282_000) ** (5 / 8)) ** 0.8
     radiation = emissivity * STEFAN_BOLTZMANN * (surface**2 + ambient**2) * (surface + ambient)

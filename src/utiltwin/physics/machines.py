@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from utiltwin.physics.arrays import Array, Number, as_array, equation
+from utiltwin.physics.arrays import Array, Number, as_array, equation, interpolate
 from utiltwin.physics.constants import GRAVITY
 from utiltwin.physics.ranges import Range
 
@@ -48,7 +48,7 @@ class Curve:
     @equation
     def rise(self, flow: Number, speed: Number = 1.0) -> Number:
         """H(Q, s) = s^2 H(Q/s), within SPEED_RANGE."""
-        return (self.shutoff * speed + self.linear * flow) * speed + self.quadratic * flow * abs(flow)
+        return (self.shutoff * speed + self.linear * flow) * speed + self.quadratic * flow * np.abs(flow)
 
     @equation
     def speed_for(self, flow: Number, rise: Number) -> Number:
@@ -74,7 +74,7 @@ def tabulated_rise(
     >>> print(tabulated_rise(0.02, [0, 0.02], [11, 9], speed=2))
     40.0
     """
-    return speed * speed * np.interp(flow / speed, flows, rises, left=np.nan, right=np.nan)
+    return speed * speed * interpolate(flow / speed, flows, rises)
 
 
 @equation

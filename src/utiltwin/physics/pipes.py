@@ -15,7 +15,7 @@ ISOTHERMAL_RANGE = Range("The isothermal drop", "Mach number", high=0.3)
 # Bores in m. Steel is schedule 40, DN15 to DN600; round ducts are the EN 1506 sizes.
 STEEL_PIPE_BORES = (
     *(0.0158, 0.0210, 0.0266, 0.0351, 0.0409, 0.0525, 0.0627, 0.0779, 0.1023, 0.1282),
-    *(0.1541, 0.2027, 0.2545, 0.3032, 0.3333, 0.3810, 0.4287, 0.4778, 0.5746),
+    *(0.1541, 0.2027, 0.2545, 0.3032, 0.3333, 0.3810, 0.4287, 0.4778, 0.5750),
 )
 ROUND_DUCT_BORES = (
     *(0.063, 0.08, 0.1, 0.125, 0.15, 0.16, 0.2, 0.25, 0.3, 0.315, 0.355, 0.4),
@@ -60,7 +60,7 @@ def reynolds(velocity: Number, diameter: Number, density: Number, viscosity: Num
     >>> print(reynolds(1, 0.1, 1000, 1e-3))
     100000.0
     """
-    return density * abs(velocity) * diameter / viscosity
+    return density * np.abs(velocity) * diameter / viscosity
 
 
 @equation
@@ -70,7 +70,7 @@ def darcy_drop(factor: Number, length: Number, diameter: Number, velocity: Numbe
     >>> print(darcy_drop(0.02, 100, 0.1, 2, 1000))
     40000.0
     """
-    return factor * length / diameter * density * velocity * abs(velocity) / 2
+    return factor * length / diameter * density * velocity * np.abs(velocity) / 2
 
 
 @equation
@@ -91,7 +91,7 @@ def pipe_drop(
     """
     speed = velocity(flow, diameter)
     factor = friction(np.maximum(reynolds(speed, diameter, density, viscosity), 1e-9), roughness / diameter)
-    return (factor * length / diameter + k) * density * speed * abs(speed) / 2
+    return (factor * length / diameter + k) * density * speed * np.abs(speed) / 2
 
 
 @equation
@@ -133,7 +133,7 @@ def gas_column_drop(height: Number, pressure: Number, density: Number) -> Number
     >>> round(gas_column_drop(30, 7.6e5, 8.647))
     2540
     """
-    return pressure * (1 - np.e ** (-density * GRAVITY * height / pressure))
+    return -pressure * np.expm1(-density * GRAVITY * height / pressure)
 
 
 @equation

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from utiltwin.physics.arrays import Number, equation
+from utiltwin.physics.arrays import Number, equation, only
 
 _KV_DENSITY, _KV_DROP = 1000.0, 1e5  # Kv is the flow of water under a drop of 1 bar
 
@@ -18,7 +18,8 @@ def power_law_drop(
     >>> print(power_law_drop(0.5, 1, 20_000))
     5000.0
     """
-    return rated_drop * np.sign(flow) * abs(flow / rated_flow) ** exponent * correction
+    load = flow / rated_flow
+    return only(exponent > 0, rated_drop * np.sign(load) * np.abs(load) ** exponent * correction)
 
 
 @equation
@@ -63,7 +64,7 @@ def kv_mass_flow(kv: Number, drop: Number, density: Number) -> Number:
     >>> print(f"{kv_mass_flow(16 / 3600, 1e5, 3.169) * 3600:.0f} kg/h")
     901 kg/h
     """
-    return kv * np.sign(drop) * (_KV_DENSITY * density * abs(drop) / _KV_DROP) ** 0.5
+    return kv * np.sign(drop) * (_KV_DENSITY * density * np.abs(drop) / _KV_DROP) ** 0.5
 
 
 @equation
@@ -73,4 +74,4 @@ def kv_drop(flow: Number, kv: Number, density: Number) -> Number:
     >>> print(kv_drop(0.01, 0.02, 1000))
     25000.0
     """
-    return _KV_DROP * density / _KV_DENSITY * flow * abs(flow) / kv**2
+    return _KV_DROP * density / _KV_DENSITY * flow * np.abs(flow) / kv**2

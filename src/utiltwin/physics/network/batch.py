@@ -77,7 +77,7 @@ class Batch:
             unknown[:, edges] = ~np.isfinite(sum(numbers))
         return np.isnan(self.open) | (unknown & (self.open > 0))
 
-    def number(self, sort: type[Edge], which: int) -> Array:
+    def number(self, sort: type, which: int) -> Array:
         """One of a sort's numbers by edge, and NaN for edges of another sort."""
         values = np.full(self.open.shape, np.nan)
         for group in self.groups:

@@ -59,7 +59,7 @@ class Graph:
         nodes = np.arange(count)
         rows = np.concatenate([self.start, self.start, self.end, self.end, nodes])
         columns = np.concatenate([self.start, self.end, self.start, self.end, nodes])
-        values = np.concatenate([by_start, -by_end, -by_start, by_end, held], axis=1)
+        values = np.concatenate([by_start, -by_end, -by_start, by_end, as_array(held)], axis=1)
         values[:, :-count] *= ~(held[:, rows[:-count]] | held[:, columns[:-count]])
         right = np.where(held, 0, surplus)
         try:

@@ -17,7 +17,7 @@ from utiltwin.physics.network.edges import Drop, Machine, Pipe
 from utiltwin.physics.network.graph import gather
 from utiltwin.physics.network.solution import Outcome
 
-_MAX_STEPS = 60
+_MAX_STEPS = 100
 _FULL_STEPS = 20  # a moment that needs more is probably circling, so its steps are then shortened
 _TOLERANCE = 1e-9  # of the largest drop, and of the largest flow
 _LOWEST_GAS_PRESSURE = 700.0  # Pa, within the steam table
@@ -55,6 +55,7 @@ class _Work(NamedTuple):
     mass_flow: Array
     live: Flags  # edges that are open, and joined to a fixed pressure
     held: Flags  # nodes whose pressure is not sought
+    typical_flow: Array
     typical_slope: Array
 
 
@@ -70,6 +71,8 @@ def solve_batch(batch: Batch, start: tuple[Array, Array] | None) -> tuple[Result
             mass_flow=np.where(warm & work.live, start[1], 0),
         )
     pressure, mass_flow, unsettled, forced, steps = _iterate(batch, work, verdict.outcome == Outcome.SOLVED)
+    settled = (verdict.outcome == Outcome.SOLVED) & ~unsettled.any(axis=1)
+    pressure = _release_trapped(batch, work._replace(pressure=pressure, mass_flow=mass_flow), settled)
 
     density = batch.density(batch.mean(pressure))
     area = pipes.area(batch.number(Pipe, _DIAMETER))
@@ -127,7 +130,7 @@ def _prepare(batch: Batch, verdict: _Verdict) -> tuple[_Work, Flags]:
     least = np.where(resisting, slope, np.inf).min(axis=1, keepdims=True, initial=np.inf)
     slope = np.where(resisting, slope, np.where(np.isinf(least), 1, least))
     moments = np.arange(len(pressure))
-    return _Work(moments, pressure, np.zeros(flow.shape), live, fixed | ~reached, slope), reached
+    return _Work(moments, pressure, np.zeros(flow.shape), live, fixed | ~reached, flow, slope), reached
 
 
 def _iterate(batch: Batch, work: _Work, going: Flags) -> tuple[Array, Array, Flags, Flags, int]:
@@ -143,17 +146,20 @@ def _iterate(batch: Batch, work: _Work, going: Flags) -> tuple[Array, Array, Fla
         largest = np.abs(work.mass_flow).max(axis=1, keepdims=True, initial=0)
         off = ~(np.abs(surplus) <= _TOLERANCE * largest + 1e-12)
         going = off.any(axis=1) | law.off.any(axis=1)
+        if step >= _MAX_STEPS - 10:  # a valve that is pushed backwards at every late step, not one that flutters
+            pushed = law.blocked & law.off & (work.mass_flow < 0)
+            forced[work.moment] = pushed & (forced[work.moment] | (step == _MAX_STEPS - 10)) & going[:, None]
         stop = ~going | (step == _MAX_STEPS) | ~np.isfinite(law.flow_step + law.by_start).all(axis=1)
         if stop.any():
             done = work.moment[stop]
             pressure[done] = work.pressure[stop]
-            mass_flow[done] = np.where(law.blocked | (np.abs(work.mass_flow) < 1e-12), 0, work.mass_flow)[stop]
+            idle = law.blocked | (np.where(batch.one_way, work.mass_flow, np.abs(work.mass_flow)) < 1e-12)
+            mass_flow[done] = np.where(idle, 0, work.mass_flow)[stop]
             unsettled[done] = (off | batch.graph.ends_of(law.off))[stop]
-            forced[done] = (law.blocked & law.off & (work.mass_flow < 0))[stop]
             if stop.all():
                 break
         going = ~stop
-        work = _advance(batch, work, law, surplus, going, share=1 if step < _FULL_STEPS or step % 3 == 0 else 0.5)
+        work = _advance(batch, work, law, surplus, going, share=1 if step < _FULL_STEPS or step % 4 == 0 else 10 / step)
         step += 1
     return pressure, mass_flow, unsettled, forced, step
 
@@ -164,6 +170,7 @@ class _Linear(NamedTuple):
     flow_step: Array
     by_start: Array
     by_end: Array
+    error: Array  # the pressure difference that the law does not account for
     blocked: Flags  # by its non-return valve
     off: Flags  # its law is not yet met
 
@@ -178,7 +185,9 @@ def _linearise(batch: Batch, work: _Work, first: bool) -> _Linear:
 
     # At rest a square law has no slope, so the first step takes each idle edge as a linear resistance.
     slope = np.fmax(drop.by_flow, work.typical_slope * np.where(first & (work.mass_flow == 0), 0.5, 1e-5))
-    blocked = batch.one_way & (work.mass_flow * work.typical_slope + error < 0)
+    # Nor may a later step overshoot the flow that the whole error would drive through such a law.
+    slope = np.fmax(slope, np.sqrt(np.abs(error) * work.typical_slope / (2 * work.typical_flow)))
+    blocked = batch.one_way & (work.mass_flow * slope + error < 0)
     # A shut non-return valve keeps a trace of conductance, so that the nodes behind it still have a pressure.
     conductance = np.where(work.live, np.where(blocked, 1e-7 / work.typical_slope, 1 / slope), 0)
     flow_step = np.where(blocked, -work.mass_flow, conductance * error)
@@ -192,7 +201,7 @@ def _linearise(batch: Batch, work: _Work, first: bool) -> _Linear:
     largest = np.abs(np.where(work.live, drop.value, 0)).max(axis=1, keepdims=True, initial=0)
     allowed = _TOLERANCE * largest + 1e-13 * np.abs(work.pressure).max(axis=1, keepdims=True)
     off = ~(np.abs(np.where(blocked, work.mass_flow * work.typical_slope, error)) <= allowed)
-    return _Linear(flow_step, by_start, by_end, blocked, off)
+    return _Linear(flow_step, by_start, by_end, error, blocked, off)
 
 
 def _advance(batch: Batch, work: _Work, law: _Linear, surplus: Array, going: Flags, share: float) -> _Work:
@@ -206,3 +215,22 @@ def _advance(batch: Batch, work: _Work, law: _Linear, surplus: Array, going: Fla
         lowest = np.maximum(0.3 * work.pressure, _LOWEST_GAS_PRESSURE)
         pressure = np.where(work.held, pressure, np.clip(pressure, lowest, 3 * work.pressure))
     return work._replace(pressure=pressure, mass_flow=work.mass_flow + share * flow_step)
+
+
+def _release_trapped(batch: Batch, work: _Work, solved: Flags) -> Array:
+    """Pressures, with those trapped behind non-return valves brought to what a slight leak would leave.
+
+    Any higher pressure there is a solution too, so the iteration's own would depend on where it started.
+    """
+    graph = batch.graph
+    if not (batch.one_way & work.live & (work.mass_flow == 0)).any():
+        return work.pressure
+    law = _linearise(batch, work, first=True)
+    island = graph.islands(work.live & ~law.blocked)
+    trapped = np.take_along_axis(gather(island, work.held, len(graph.nodes)), island, axis=1) == 0
+    some = solved & trapped.any(axis=1)
+    pressure = work.pressure.copy()
+    if some.any():
+        leak = graph.inflow(np.where(law.blocked, law.by_start * law.error, 0))
+        pressure[some] += graph.pressure_step(law.by_start[some], law.by_end[some], ~trapped[some], leak[some])
+    return pressure

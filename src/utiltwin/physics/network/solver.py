@@ -6,8 +6,9 @@ from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from utiltwin.physics.arrays import Array, Flags, Number, as_array
+from utiltwin.physics.arrays import Array, Flags, Number
 from utiltwin.physics.friction import Friction, rough_pipe
 from utiltwin.physics.network.batch import Batch, Group
 from utiltwin.physics.network.edges import Edge
@@ -81,7 +82,7 @@ def _still_moving(last: Solution, now: Solution) -> Flags:
     return np.abs(now.pressure.array - last.pressure.array) > 1e-7 * now.pressure.array
 
 
-def _failed(solution: Solution, moments: Flags, outcome: np.typing.ArrayLike, culprits: Flags) -> Solution:
+def _failed(solution: Solution, moments: Flags, outcome: ArrayLike, culprits: Flags) -> Solution:
     if not moments.any() or culprits.shape[-1] != len(solution.pressure):
         return solution
     moments = np.broadcast_to(moments, solution.outcome.shape)
@@ -100,7 +101,7 @@ class _Column:
 
     def __init__(self, values: Sequence[Number | Flags]) -> None:
         self.varying = {i: v for i, v in enumerate(values) if isinstance(v, np.ndarray | list) and np.ndim(v)}
-        self._steady = as_array([0.0 if i in self.varying else v for i, v in enumerate(values)])
+        self._steady = np.array([0.0 if i in self.varying else v for i, v in enumerate(values)], dtype=np.float64)
 
     def at(self, shape: tuple[int, ...], moments: range) -> Array:
         table = np.empty((len(moments), len(self._steady)))

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from utiltwin.physics.arrays import Array, Number, as_array
+from utiltwin.physics.arrays import Array, Number, as_array, interpolate
 
 MAX_SUPERHEAT = 300.0  # K
 _COLDEST, _LOWEST_PRESSURE = 193.15, 500.0  # K and Pa: no plant evaporates below these
@@ -60,7 +60,7 @@ class Tables:
 
     def along(self, given: str, value: Number, wanted: str) -> Array:
         """One column of the saturation line from another."""
-        return np.interp(value, self.line[given], self.line[wanted], left=np.nan, right=np.nan)
+        return interpolate(value, self.line[given], self.line[wanted])
 
     def _spelling(self, name: str) -> str:
         def plain(text: str) -> str:
@@ -122,7 +122,7 @@ class Tables:
                         line[column].append(np.nan)
         return {column: as_array(values) for column, values in line.items()}
 
-    def _single_phase(self, phase: int, pressures: Array, temperatures: Array) -> Array:
+    def _single_phase(self, phase: Any, pressures: Array, temperatures: Array) -> Array:
         """Enthalpy, entropy and density on a grid, along a new first axis."""
         state = self._state
         state.specify_phase(phase)

@@ -5,7 +5,7 @@ Pressure, densities and enthalpies are the IAPWS auxiliary equations (Wagner and
 
 import numpy as np
 
-from utiltwin.physics.arrays import Array, Number, as_array, polynomial
+from utiltwin.physics.arrays import Array, Number, as_array, interpolate, polynomial
 
 _CRITICAL_TEMPERATURE, _CRITICAL_PRESSURE, _CRITICAL_DENSITY = 647.096, 22.064e6, 322.0
 
@@ -63,9 +63,9 @@ VAPOUR_VISCOSITY = _fit(-11.310726, -1.0681047, 0.40745133, 0.58184499, 2.171932
 
 
 def at_temperature(column: Array, temperature: Number) -> Array:
-    return np.interp(temperature, TEMPERATURE, column, left=np.nan, right=np.nan)
+    return interpolate(temperature, TEMPERATURE, column)
 
 
 @np.errstate(all="ignore")
 def at_pressure(column: Array, pressure: Number) -> Array:
-    return np.interp(np.log(as_array(pressure)), LOG_PRESSURE, column, left=np.nan, right=np.nan)
+    return interpolate(np.log(as_array(pressure)), LOG_PRESSURE, column)

@@ -5,7 +5,7 @@ Below 0 degC saturation is over ice, so a dew point there is the frost point tha
 
 import numpy as np
 
-from utiltwin.physics.arrays import Number, as_array, equation, only
+from utiltwin.physics.arrays import Number, as_array, equation, interpolate, only
 from utiltwin.physics.properties import _saturation as line
 
 _MOLAR_MASS_RATIO = 0.622  # water to dry air
@@ -27,7 +27,7 @@ def saturation_pressure(temperature: Number) -> Number:
     >>> print(f"{saturation_pressure(298.15):.0f} {saturation_pressure(233.15):.2f}")
     3170 12.84
     """
-    return np.exp(np.interp(temperature, _TEMPERATURE, _LOG_PRESSURE, left=np.nan, right=np.nan))
+    return np.exp(interpolate(temperature, _TEMPERATURE, _LOG_PRESSURE))
 
 
 @equation
@@ -37,7 +37,7 @@ def saturation_temperature(vapour_pressure: Number) -> Number:
     >>> print(f"{saturation_temperature(758) - 273.15:.1f}")
     3.0
     """
-    return np.interp(np.log(vapour_pressure), _LOG_PRESSURE, _TEMPERATURE, left=np.nan, right=np.nan)
+    return interpolate(np.log(vapour_pressure), _LOG_PRESSURE, _TEMPERATURE)
 
 
 @equation

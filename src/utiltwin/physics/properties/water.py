@@ -5,7 +5,7 @@ Values are those at saturation. Ten bar more adds 0.05 % to the density and 1 kJ
 
 import numpy as np
 
-from utiltwin.physics.arrays import Array, Number
+from utiltwin.physics.arrays import Array, Number, interpolate
 from utiltwin.physics.properties import _saturation as line
 from utiltwin.physics.ranges import Range
 
@@ -63,7 +63,7 @@ def temperature_from_enthalpy(enthalpy: Number) -> Array:
     >>> print(f"{temperature_from_enthalpy(377e3):.1f}")
     363.1
     """
-    return np.interp(enthalpy, line.LIQUID_ENTHALPY, line.TEMPERATURE, left=np.nan, right=np.nan)
+    return interpolate(enthalpy, line.LIQUID_ENTHALPY, line.TEMPERATURE)
 
 
 def vapour_pressure(temperature: Number) -> Array:
