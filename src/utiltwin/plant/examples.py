@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import yaml
+
 from utiltwin.plant.problems import InputError, suggest
 
 
@@ -20,3 +22,16 @@ def example_path(name: str) -> Path:
     if name not in names:
         raise InputError(f'There is no example "{name}". {suggest(name, names)}')
     return _folder() / f"{name}.yaml"
+
+
+def example_files(name: str) -> dict[Path, Path]:
+    """The plant file, then all that it includes and their scenarios, each under its path from the plant file."""
+    plants, others = [example_path(name)], list[Path]()
+    for plant in plants:
+        document = yaml.safe_load(plant.read_bytes())
+        includes = document.get("include") or []
+        plants += [plant.parent / file for file in ([includes] if isinstance(includes, str) else includes)]
+        points = (source.get("points") for source in document.get("sources", {}).values())
+        others += [plant.parent / tag_list for tag_list in points if isinstance(tag_list, str)]
+        others += sorted((_folder() / "scenarios" / plant.stem).glob("*.yaml"))
+    return {path.relative_to(_folder()): path for path in plants + others}

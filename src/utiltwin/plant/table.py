@@ -4,6 +4,7 @@ import csv
 import io
 from collections import Counter
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
@@ -184,10 +185,9 @@ def _in_text(text: Text, known: Callable[[str], bool], delimiter: str | None, he
 
 
 def _rows_of_equal_width(head: Block, delimiter: str) -> int:
-    try:
-        widths = Counter(len(cells) for _, cells in split_rows(head, delimiter) if len(cells) > 1)
-    except InputError:
-        return 0
+    widths: Counter[int] = Counter()
+    with suppress(InputError):
+        widths.update(len(cells) for _, cells in split_rows(head, delimiter) if len(cells) > 1)
     # Rows may leave out their last empty cells, so unequal ones count too, for less.
     return max(widths.values(), default=0) + 2 * widths.total()
 

@@ -3,6 +3,8 @@
 import csv
 import io
 from collections.abc import Collection, Iterator
+from contextlib import suppress
+from dataclasses import replace
 
 import polars as pl
 
@@ -19,6 +21,7 @@ class Frame:
         self._names = [str(column) for column in range(self.overflow + 1)]
         self._header = f"{table.delimiter.join(self._names)}\n".encode()
         self._data = self._header + block.data
+        self._lone_quotes = (b'\n"', f'{table.delimiter}"'.encode())
 
     def read(self, texts: Collection[int], numbers: Collection[int] = (), decimal: str = ".") -> pl.DataFrame:
         """These columns, named by their position. A number that is not plainly written is null."""
@@ -36,13 +39,15 @@ class Frame:
                 truncate_ragged_lines=True,
             )
 
-        try:
-            frame = parse()
-            if b'"' not in self._data or frame.height == self._lines():
-                return frame
-        except pl.exceptions.PolarsError:
-            pass
-        self._data = self._header + self._one_line_a_row()
+        if b'"' not in self._data:
+            return parse()
+        # The compiled reader fails on a quotation mark that stays open, and miscounts lines in a cell of several.
+        if self._data.count(b'"') % 2 == 0 and not self._data.rstrip().endswith(self._lone_quotes):
+            with suppress(pl.exceptions.PolarsError, pl.exceptions.PanicException):
+                if (frame := parse()).height == self._lines():
+                    return frame
+        self.block = replace(self.block, data=self._one_line_a_row())
+        self._data = self._header + self.block.data
         return parse()
 
     def _lines(self) -> int:
