@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from utiltwin.twin.journal import AlarmEvent
+from utiltwin.twin.journal import Alarm, AlarmEvent
 from utiltwin.twin.samples import Samples
 
 
@@ -40,6 +40,9 @@ class Output(ABC):
     @abstractmethod
     def publish(self, samples: Samples | None, events: Sequence[AlarmEvent]) -> None:
         """Take one tick, or alarm events between ticks. Called on the event loop, so it never waits."""
+
+    def show_alarms(self, alarms: Sequence[Alarm]) -> None:  # noqa: B027
+        """Take the standing alarms, with their present cost. Called at the start and every few seconds."""
 
     @abstractmethod
     async def run(self) -> None:

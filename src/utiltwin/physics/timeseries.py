@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from utiltwin.physics.arrays import Array
+from utiltwin.physics.arrays import Array, Flags
 
-Mask = NDArray[np.bool_]
+Columns = NDArray[np.intp] | slice
 
 
 def shifted(values: NDArray[Any], before: NDArray[Any]) -> NDArray[Any]:
@@ -17,7 +17,7 @@ def shifted(values: NDArray[Any], before: NDArray[Any]) -> NDArray[Any]:
     return previous
 
 
-def hold(values: NDArray[Any], fresh: Mask, before: NDArray[Any]) -> NDArray[Any]:
+def hold(values: NDArray[Any], fresh: Flags, before: NDArray[Any]) -> NDArray[Any]:
     """The latest of `values` that was `fresh`, or `before` until one is.
 
     >>> hold(np.array([[1], [2], [3]]), np.array([[False], [True], [False]]), np.array([9])).ravel().tolist()
@@ -29,7 +29,7 @@ def hold(values: NDArray[Any], fresh: Mask, before: NDArray[Any]) -> NDArray[Any
     return np.where(latest < 0, before, np.take_along_axis(np.broadcast_to(values, fresh.shape), latest, axis=0))
 
 
-def running_total(steps: Array, restart: Mask, before: Array) -> Array:
+def running_total(steps: Array, restart: Flags, before: Array) -> Array:
     """The sum of `steps` since the latest `restart`, which itself counts as zero.
 
     >>> running_total(np.ones((3, 1)), np.array([[False], [True], [False]]), np.array([5.0])).ravel().tolist()
@@ -63,7 +63,12 @@ class MovingMean:
         self.sum, self.weight = np.zeros(width), np.zeros(width)
 
     def update(
-        self, values: Array, elapsed: Array, time_constant: Array | float, restart: Mask | None = None
+        self,
+        values: Array,
+        elapsed: Array,
+        time_constant: Array | float,
+        restart: Flags | None = None,
+        columns: Columns = slice(None),
     ) -> tuple[Array, Array]:
         """The mean at each row, and how full it is, from 0 to 1. `elapsed` is a column of seconds."""
         known = np.isfinite(values)
@@ -72,7 +77,7 @@ class MovingMean:
         keep = 1 - gain
         if restart is not None:
             keep[restart] = 0
-        total = recur(keep, gain * np.where(known, values, 0), self.sum)
-        weight = recur(keep, gain, self.weight)
-        self.sum, self.weight = total[-1].copy(), weight[-1].copy()
+        total = recur(keep, gain * np.where(known, values, 0), self.sum[columns])
+        weight = recur(keep, gain, self.weight[columns])
+        self.sum[columns], self.weight[columns] = total[-1], weight[-1]
         return total / np.where(weight > 0, weight, np.nan), weight

@@ -11,6 +11,7 @@ from utiltwin.units.convert import (
     to_si,
 )
 from utiltwin.units.dimensions import (
+    ABSOLUTE_PRESSURE,
     AIR_FLOW,
     AIR_VOLUME_FLOW,
     ANGLE,
@@ -52,6 +53,7 @@ from utiltwin.units.dimensions import (
 from utiltwin.units.unit import Unit, UnitError, parse_unit, split_quantity
 
 __all__ = [
+    "ABSOLUTE_PRESSURE",
     "AIR_FLOW",
     "AIR_VOLUME_FLOW",
     "ANGLE",

@@ -23,6 +23,11 @@ class Dimension:
     scale: Literal["difference", "absolute", "air", "gas"] = "difference"
     """`absolute` counts from zero pressure or temperature; `air` and `gas` take volumes at a stated state."""
 
+    @property
+    def difference(self) -> str:
+        """The unit in which a difference of two values is shown."""
+        return {"barg": "bar", "bara": "bar", "degC": "K"}.get(self.metric, self.metric)
+
 
 NUMBER = Dimension("plain number", "", "")
 FLAG = Dimension("flag (0 or 1)", "", "")
@@ -30,6 +35,7 @@ FRACTION = Dimension("fraction", "", "%")
 ANY = Dimension("signal in any unit", "", "")
 
 PRESSURE = Dimension("pressure", "Paa", "barg", "psig", (0, 1e8), 5e3, "absolute")
+ABSOLUTE_PRESSURE = Dimension("pressure", "Paa", "bara", "psia", (0, 1e8), 5e3, "absolute")
 PRESSURE_DIFFERENCE = Dimension("pressure difference", "Pa", "bar", "psi", (-1e8, 1e8), 2e3)
 DRAUGHT = Dimension("pressure difference", "Pa", "Pa", "inH2O", (-1e6, 1e6), 10)
 TEMPERATURE = Dimension("temperature", "K", "degC", "degF", (150, 2300), 0.5, "absolute")

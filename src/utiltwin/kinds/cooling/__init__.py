@@ -1,0 +1,1 @@
+"""Refrigeration and chilled water."""

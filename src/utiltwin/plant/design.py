@@ -1,0 +1,96 @@
+"""The plant at one operating point, utility by utility: what `solve` and the simulator work on."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from utiltwin.kinds import Input, Parameter
+from utiltwin.kinds.fields import Where
+from utiltwin.plant.assets import bound_value
+from utiltwin.plant.model import Asset, Plant
+from utiltwin.plant.problems import InputError
+from utiltwin.plant.topology import Kinds, is_kind
+
+UTILITIES = {
+    "air": "Compressed air",
+    "dust": "Dust extraction",
+    "water": "Water treatment",
+    "cooling": "Refrigeration",
+    "steam": "Steam",
+}
+
+
+@dataclass(eq=False)
+class Part:
+    """An asset with one SI value for each parameter and input that has one."""
+
+    asset: Asset
+    values: dict[str, float]
+
+    @property
+    def name(self) -> str:
+        return self.asset.name
+
+    def __getitem__(self, name: str) -> float:
+        if name not in self.values:
+            section = "parameters" if isinstance(self.asset.kind.fields[name], Parameter) else "design"
+            raise InputError(f"assets.{self.name}.{section}: `{name}` is needed to solve the plant. Add it.")
+        return self.values[name]
+
+    def get(self, name: str, otherwise: float = math.nan) -> float:
+        return self.values.get(name, otherwise)
+
+    def option(self, name: str) -> Any:
+        """A choice or a table."""
+        return self.asset.options[name]
+
+
+@dataclass
+class Utility:
+    """All parts of one utility, which may form several separate systems."""
+
+    name: str
+    plant: Plant
+    parts: dict[str, Part] = field(default_factory=dict)
+
+    def of_kind(self, kinds: Kinds) -> list[Part]:
+        return [part for part in self.parts.values() if is_kind(part.asset.kind.name, kinds)]
+
+    def find(self, part: Part, where: Where, kinds: Kinds = "*", *, nearest: bool = False) -> list[Part]:
+        found = self.plant.topology.find(part.asset, where, kinds, nearest=nearest)
+        return [self.parts[asset.name] for asset in found if asset.name in self.parts]
+
+    def systems(self) -> list["Utility"]:
+        """The sets of parts that hang together."""
+        systems = ([a.name for a in system if a.name in self.parts] for system in self.plant.topology.systems)
+        return [Utility(self.name, self.plant, {n: self.parts[n] for n in names}) for names in systems if names]
+
+
+def utility_names(plant: Plant) -> dict[str, str]:
+    """Each asset's utility. Common equipment belongs to what it is connected to; a pump on its own moves water."""
+    names = {}
+    for system in plant.topology.systems:
+        families = [asset.kind.name.partition(".")[0] for asset in system]
+        usual = Counter(family for family in families if family in UTILITIES).most_common(1)
+        for asset, family in zip(system, families, strict=True):
+            alone = "water" if family == "common" else "other"
+            names[asset.name] = family if family in UTILITIES else usual[0][0] if usual else alone
+    return {name: names[name] for name in plant.assets}
+
+
+def utilities(plant: Plant, readings: Mapping[str, Mapping[str, float]] | None = None) -> dict[str, Utility]:
+    """The plant at its design point, or with `readings`, by asset and input, in its place."""
+    parts: dict[str, dict[str, Part]] = defaultdict(dict)
+    for name, utility in utility_names(plant).items():
+        asset = plant.assets[name]
+        defaults = {
+            input.name: bound_value(input.default, input.dimension, plant.site.atmosphere)
+            for input in asset.kind.declared(Input).values()
+            if input.default is not None
+        }
+        constants = {key: value for key, value in asset.inputs.items() if isinstance(value, float)}
+        values = defaults | asset.parameters | constants | asset.design | dict((readings or {}).get(name, {}))
+        parts[utility][name] = Part(asset, values)
+    return {name: Utility(name, plant, own) for name, own in parts.items()}
