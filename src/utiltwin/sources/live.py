@@ -8,7 +8,7 @@ import socket
 import ssl
 import time
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -57,6 +57,14 @@ class LiveSource(Source):
     @abstractmethod
     def _reason(self, index: int) -> str:
         """Why the point is not good, if the protocol knows."""
+
+    @abstractmethod
+    def is_waiting(self) -> bool:
+        """Whether some point has had neither a first reading nor a refusal."""
+
+    async def hints(self, plausible: Sequence[tuple[float, float]]) -> dict[int, str]:
+        """Likely mistakes in the settings of points, by index, given each one's range. It may ask the device."""
+        return {}
 
     async def run(self) -> None:
         while True:

@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,7 @@ from utiltwin.sources.modbus.addresses import describe
 from utiltwin.sources.modbus.blocks import Block, Planner
 from utiltwin.sources.modbus.decoding import Decoder
 from utiltwin.sources.modbus.frames import BUSY, Refusal
+from utiltwin.sources.modbus.hints import find_mistakes
 from utiltwin.sources.modbus.link import Link, SilentUnit
 from utiltwin.sources.modbus.settings import ModbusSettings
 from utiltwin.sources.source import Snapshot, SourceContext
@@ -123,6 +125,13 @@ class ModbusSource(LiveSource):
             block.quality = Quality.MISSING if np.isnan(block.read_at) else Quality.STALE
         if all(unit.error for unit in self._units):
             self._report_down(error)
+
+    def is_waiting(self) -> bool:
+        blocks = (block for unit in self._units for block in unit.blocks)
+        return any(block.quality == Quality.MISSING and not block.error for block in blocks)
+
+    async def hints(self, plausible: Sequence[tuple[float, float]]) -> dict[int, str]:
+        return await find_mistakes(self._settings, self._latest(time.monotonic()), plausible)
 
     def _latest(self, now: float) -> Snapshot:
         if self._rearranged:

@@ -64,6 +64,9 @@ class MqttSource(LiveSource):
             self._report_down(f"{self.address} is there, but no reading has come on any of our topics")
         return super().health()
 
+    def is_waiting(self) -> bool:
+        return bool((np.isnan(self._current_at) & (self._quality != BAD)).any())
+
     def _subscribed(self) -> None:
         self._heard_at, self._failures = time.monotonic(), 0
         self._report_up()

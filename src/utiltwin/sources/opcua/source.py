@@ -3,11 +3,13 @@
 import asyncio
 import math
 import time
+from collections.abc import Sequence
 
 import numpy as np
 from asyncua import ua
 
 from utiltwin.sources.live import BAD, GOOD, MISSING, STALE, LinkError, LiveSource, Sentinels, until_next_poll
+from utiltwin.sources.opcua.engineering_units import find_wrong_units
 from utiltwin.sources.opcua.node_ids import resolve
 from utiltwin.sources.opcua.responses import take_read
 from utiltwin.sources.opcua.session import Session, open_session, read_value_id
@@ -77,6 +79,13 @@ class OpcUaSource(LiveSource):
                 self._heard()
             self._report_up()
             await asyncio.sleep(until_next_poll(self._interval))
+
+    def is_waiting(self) -> bool:
+        return bool((self._values.status == WAITING).any())
+
+    async def hints(self, plausible: Sequence[tuple[float, float]]) -> dict[int, str]:
+        async with open_session(self._settings, self._folder) as session:
+            return await find_wrong_units(session, list(self._settings.points.values()))
 
     def _heard(self) -> None:
         self._heard_at = time.monotonic()

@@ -1,0 +1,113 @@
+"""Browses a server for variables that can be points."""
+
+from collections import deque
+from collections.abc import AsyncIterator
+from pathlib import Path
+from typing import Any
+
+from asyncua import ua
+
+from utiltwin.plant.problems import InputError
+from utiltwin.sources.discovery import Discovery, Found
+from utiltwin.sources.opcua.engineering_units import local, stated_units
+from utiltwin.sources.opcua.node_ids import resolve, written
+from utiltwin.sources.opcua.session import Session, open_session, standard_node
+from utiltwin.sources.opcua.settings import OpcUaSettings
+from utiltwin.units import UnitError, parse_unit
+
+_MOST_NODES = 200_000
+_ELEMENTS_SHOWN = 16
+_NODES_PER_BROWSE = 5
+"""Each may need a continuation point, of which PLCs have few."""
+
+
+async def explore(settings: OpcUaSettings, folder: Path, root: str, search: str, limit: int) -> Discovery:
+    discovery, variables = Discovery(), list[tuple[str, ua.NodeId]]()
+    async with open_session(settings, folder) as session:
+        namespaces = await session.namespaces()
+        start = resolve(root, namespaces)
+        if start is None or (await session.read([start], ua.AttributeIds.BrowseName))[0] is None:
+            raise InputError(f'The server has no node "{root}". Leave --node out to start at the top.')
+        async for path, node in _variables(session, start, discovery.notes):
+            if all(word in f"{path} {node.Identifier!s}".casefold() for word in search.casefold().split()):
+                if len(variables) == limit:
+                    discovery.notes.append(f"Stopped at {limit} variables. Use --search or --node, or raise --limit.")
+                    break
+                variables.append((path, node))
+        nodes = [node for _, node in variables]
+        values, units = await session.read(nodes), await stated_units(session, nodes)
+    for (path, node), value, unit in zip(variables, values, units, strict=True):
+        discovery.found += _points(path, written(node, namespaces), value, unit)
+    discovery.notes.append(f"Variables: {len(variables)}. Points that they give: {len(discovery.found)}.")
+    return discovery
+
+
+async def _variables(session: Session, start: ua.NodeId, notes: list[str]) -> AsyncIterator[tuple[str, ua.NodeId]]:
+    """Each variable below `start` once, with its path, the nearest first."""
+    waiting, seen = deque([("", start)]), {start, standard_node(ua.ObjectIds.Server)}
+    while waiting and len(seen) < _MOST_NODES:
+        parents = [waiting.popleft() for _ in range(min(len(waiting), session.browse_limit, _NODES_PER_BROWSE))]
+        for (parent, _), children in zip(parents, await _children(session, [n for _, n in parents]), strict=True):
+            for child in children:
+                node = local(child.NodeId)
+                is_standard_property = child.ReferenceTypeId.Identifier == ua.ObjectIds.HasProperty and (
+                    child.BrowseName.NamespaceIndex == 0
+                )
+                if node in seen or is_standard_property or getattr(child.NodeId, "ServerIndex", 0):
+                    continue
+                seen.add(node)
+                path = f"{parent}/{child.BrowseName.Name}".removeprefix("/")
+                waiting.append((path, node))
+                if child.NodeClass == ua.NodeClass.Variable and node.NamespaceIndex:
+                    yield path, node
+    if waiting:
+        notes.append(f"Stopped after {_MOST_NODES:,} nodes. Start further down with --node.")
+
+
+async def _children(session: Session, nodes: list[ua.NodeId]) -> list[list[ua.ReferenceDescription]]:
+    service, request = session.client.uaclient, ua.BrowseParameters(RequestedMaxReferencesPerNode=ua.UInt32(1000))
+    request.View.Timestamp = ua.get_win_epoch()
+    request.NodesToBrowse = [
+        ua.BrowseDescription(
+            NodeId=node,
+            BrowseDirection=ua.BrowseDirection.Forward,
+            ReferenceTypeId=standard_node(ua.ObjectIds.HierarchicalReferences),
+            IncludeSubtypes=True,
+            NodeClassMask=ua.UInt32(ua.NodeClass.Object | ua.NodeClass.Variable),
+            ResultMask=ua.UInt32(ua.BrowseResultMask.All),
+        )
+        for node in nodes
+    ]
+    children = []
+    for result in await service.browse(request):
+        children.append(list(result.References or ()))
+        while result.ContinuationPoint:
+            (result,) = await service.browse_next(ua.BrowseNextParameters(False, [result.ContinuationPoint]))
+            children[-1] += result.References or ()
+    return children
+
+
+def _points(path: str, node: str, value: Any, stated_unit: str) -> list[Found]:
+    unit, note = _usable_unit(stated_unit)
+    if value is None or isinstance(value, int | float):
+        return [Found(path, {"node": node, **unit}, None if value is None else float(value), note)]
+    if not isinstance(value, list):
+        return []
+    if len(value) > _ELEMENTS_SHOWN:
+        note = f"of {len(value)} elements; {note}".removesuffix("; ")
+    return [
+        Found(f"{path}/{index}", {"node": node, "index": index, **unit}, float(element), note)
+        for index, element in enumerate(value[:_ELEMENTS_SHOWN])
+        if isinstance(element, int | float)
+    ]
+
+
+def _usable_unit(stated: str) -> tuple[dict[str, str], str]:
+    """The entry's unit, and what a person has to decide about it."""
+    try:
+        unit = parse_unit(stated)
+    except UnitError:
+        return {}, f'the server\'s unit is "{stated}"'
+    if unit.base == parse_unit("Pa").base and not unit.datum:
+        return {"unit": stated}, "unless it is a difference, say gauge or absolute, as in barg or bara"
+    return {"unit": stated} if stated else {}, ""
