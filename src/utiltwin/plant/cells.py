@@ -8,18 +8,22 @@ TRUTH = {
     **dict.fromkeys(("true", "on", "yes", "wahr", "vrai", "verdadero", "vero", "waar"), 1.0),
     **dict.fromkeys(("false", "off", "no", "falsch", "faux", "falso", "onwaar"), 0.0),
 }
-# These patterns are also used by polars, so they keep to what both engines know.
-EITHER_MARK = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
-"""1.234 and 1,234: only the file's decimal mark says what they are."""
-WITH_POINT = r"^[-+]?(?:\d*|[1-9]\d{0,2}(?:,\d{2,3})*,\d{3})(?:\.\d*)?(?:[eE][-+]?\d+)?$"
-WITH_COMMA = r"^[-+]?(?:\d*|[1-9]\d{0,2}(?:\.\d{3})+)(?:,\d*)?(?:[eE][-+]?\d+)?$"
-
+_EITHER_MARK = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_WRITTEN_WITH = {
+    ".": re.compile(r"[-+]?(?=\.?\d)(?:\d*|[1-9]\d{0,2}(?:,\d{2,3})*,\d{3})(?:\.\d*)?(?:[eE][-+]?\d+)?"),
+    ",": re.compile(r"[-+]?(?=,?\d)(?:\d*|[1-9]\d{0,2}(?:\.\d{3})+)(?:,\d*)?(?:[eE][-+]?\d+)?"),
+}
+_OTHER = {".": ",", ",": "."}
+_GROUPING = re.compile(r"(?<=\d)[ '\u2019](?=\d{3})")
+_ACCOUNTANTS_MINUS = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")
+_PROOF_ENOUGH = 10
 _VALUE = re.compile(r"[-+\u2212]?[.,]?\d[\d\s.,:/'+\-TZeE%]*$|.{0,12}\d:\d\d|\d{1,2}[- ][A-Za-z]{3,9}[- ]\d\d")
 
 
 def name_key(name: str) -> str:
     """What is left of a name when letter case, spacing and the style of brackets are set aside."""
-    return re.sub(r"[\s_\-.()\[\]{}\u200b\ufeff]", "", unicodedata.normalize("NFKC", name).casefold())
+    words = re.split(r"[\s_\-.()\[\]{}\u200b\ufeff]+", unicodedata.normalize("NFKC", name).casefold())
+    return re.sub(r"(?<!\d) | (?!\d)", "", " ".join(words))  # P1.1 is not P11
 
 
 def is_value(cell: str) -> bool:
@@ -27,10 +31,32 @@ def is_value(cell: str) -> bool:
     return bool(_VALUE.match(cell))
 
 
+def is_ambiguous(cell: str) -> bool:
+    """1.234 and 1,234: only the file's decimal mark says what they are."""
+    return bool(_EITHER_MARK.fullmatch(cell))
+
+
 def decimal_mark(cells: Iterable[str]) -> str | None:
     """The decimal mark that most of these cells prove, or None if they prove none."""
     lead = 0
     for cell in cells:
-        if ("." in cell or "," in cell) and cell[-1].isdigit() and not re.match(EITHER_MARK, cell):
-            lead += bool(re.match(WITH_POINT, cell)) - bool(re.match(WITH_COMMA, cell))
+        if ("." in cell or "," in cell) and not is_ambiguous(cell := _respelled(cell)):
+            lead += bool(_WRITTEN_WITH["."].fullmatch(cell)) - bool(_WRITTEN_WITH[","].fullmatch(cell))
+            if abs(lead) >= _PROOF_ENOUGH:
+                break
     return None if lead == 0 else "." if lead > 0 else ","
+
+
+def read_number(cell: str, mark: str) -> float | None:
+    """The number in a cell. The decimal `mark` decides only where both would fit."""
+    cell = _respelled(cell)
+    for decimal in (mark, _OTHER[mark]):
+        if _WRITTEN_WITH[decimal].fullmatch(cell):
+            return float(cell.replace(_OTHER[decimal], "").replace(",", "."))
+    return None
+
+
+def _respelled(cell: str) -> str:
+    cell = _GROUPING.sub("", unicodedata.normalize("NFKC", cell).replace("\u2212", "-").strip())
+    minus = _ACCOUNTANTS_MINUS.fullmatch(cell)
+    return f"-{minus[1] or minus[2]}" if minus else cell

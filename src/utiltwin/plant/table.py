@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
+import numpy as np
+
 from utiltwin.plant.cells import is_value
 from utiltwin.plant.problems import InputError
 from utiltwin.plant.text import detect_encoding
@@ -57,7 +59,7 @@ class Text:
                 if b'"' in data:
                     data = _with_quotes_closed(data, read)
                 yield Block(line, data, raw.tell() / max(length, 1))
-                line += data.count(b"\n")
+                line += int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))  # quicker than bytes.count
 
     def _reader(self, raw: BinaryIO) -> Callable[[int], bytes]:
         """A function that reads about so many bytes and the rest of the line."""

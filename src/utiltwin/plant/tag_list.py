@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from pathlib import Path
 
-from utiltwin.plant.cells import EITHER_MARK, WITH_COMMA, WITH_POINT, decimal_mark, name_key
+from utiltwin.plant.cells import decimal_mark, is_ambiguous, name_key, read_number
 from utiltwin.plant.problems import InputError
 from utiltwin.plant.settings import Limits, PointSettings
 from utiltwin.plant.table import Table, open_table, split_rows
@@ -82,17 +82,10 @@ def _value(key: str, cell: str, mark: str | None) -> object:
 
 def _quantity(cell: str, mark: str | None) -> float | str:
     """A number, or a number and its unit with a decimal point. Anything else is left for validation to refuse."""
-    if not (match := _LEADING_NUMBER.fullmatch(cell.replace("\u2212", "-"))):
+    with_unit = _LEADING_NUMBER.fullmatch(cell) if read_number(cell, ".") is None else None
+    text, unit = with_unit.groups() if with_unit else (cell, "")
+    if is_ambiguous(text) and (mark or ".") not in text:
+        raise InputError(f'"{cell}" could have a decimal or a thousands mark. Leave it out, or add a fourth decimal.')
+    if (number := read_number(text, mark or ".")) is None:
         return cell
-    number, unit = match.groups()
-    if re.match(EITHER_MARK, number) and (mark or ".") not in number:
-        raise InputError(
-            f'"{cell}" could have a decimal or a thousands mark. Write it without, or with a fourth decimal.'
-        )
-    if re.match(WITH_POINT, number) and not (mark == "," and re.match(EITHER_MARK, number)):
-        number = number.replace(",", "")
-    elif re.match(WITH_COMMA, number):
-        number = number.replace(".", "").replace(",", ".")
-    else:
-        return cell
-    return number + unit if unit else float(number)
+    return f"{number:.15g}{unit}" if unit else number

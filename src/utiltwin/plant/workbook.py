@@ -2,10 +2,9 @@
 
 import csv
 import io
-import re
 from datetime import datetime, time, timedelta
 
-from utiltwin.plant.cells import EITHER_MARK
+from utiltwin.plant.cells import is_ambiguous
 from utiltwin.plant.problems import InputError
 
 _SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -44,7 +43,7 @@ def read_sheets(data: bytes) -> dict[str, bytes]:
 def _text(cell: object) -> str:
     if isinstance(cell, float):
         text = repr(cell).removesuffix(".0")
-        return text + "0" if re.match(EITHER_MARK, text) else text  # 1.2340 cannot be taken for thousands
+        return text + "0" if is_ambiguous(text) else text  # 1.2340 cannot be taken for thousands
     if isinstance(cell, datetime | time):
         return cell.isoformat(timespec="milliseconds")
     if isinstance(cell, timedelta):

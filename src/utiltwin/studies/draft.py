@@ -100,7 +100,7 @@ def _names(headings: list[Heading]) -> list[str]:
     # A long beginning that most names share, such as the name of the building, tells none of them apart.
     beginnings = Counter(tuple(parts[:end]) for parts in words for end in range(3, len(parts)))
     common = (beginning for beginning, count in beginnings.items() if count > max(2, len(words) * 2 / 3))
-    shared = list(max(common, key=len, default=()))
+    shared = [*max([(), *common], key=len)]
     names: dict[str, None] = {}
     for parts in words:
         if parts[: len(shared)] == shared:

@@ -86,6 +86,10 @@ FORMS = {
     "quoted decimal commas": csv(number=lambda n: f'"{comma(n)}"'),
     "thousands": csv(number=lambda n: f'"{n:,}"'),
     "continental thousands": csv(between=";", number=lambda n: f"{n:,}".translate({44: ".", 46: ","})),
+    "spaced thousands": csv(between=";", number=lambda n: f"{n:,}".translate({44: "\xa0", 46: ","})),
+    "minus in brackets": csv().replace("-3.5", "(3.5)"),
+    "trailing minus": csv().replace("-3.5", "3.5-"),
+    "unit in the cell": csv().replace("101.5", "101.5 kW"),
     "spaces": csv(between=" , "),
     "title": "Export, line 1\nMade:,2024-02-01 10:00\n\n" + csv(),
     "units row": csv("time,power,room_temp,running\n,kW,°C,-"),
@@ -216,6 +220,23 @@ def test_scale_applies_only_to_a_table_source(read):
     live = read(csv(), f"{{q: {{address: 1}}, p: {{address: 0, {point}}}}}", "type: modbus, url: 'tcp://127.0.0.1'")
     assert_array_equal(live.values, [(np.nan, power) for power, _, _ in VALUES])
     assert live.notes == ["The log has no column for q: read as missing."]
+
+
+def test_numbered_names_are_not_confused(read):
+    log = read("time,P11,P 1.1\n2024-01-01,1,2", "{p_1_1: {}, p_11: {}}")
+    assert_array_equal(log.values, [[2, 1]])
+
+
+@pytest.mark.parametrize(("between", "late"), [(",", '"1,234.5"'), (";", "1.234,5"), (";", "1 234,5")])
+def test_rare_odd_cells_far_down_are_read_or_counted(read, between, late):
+    cells = ["0"] * 400 + [late, "", "NaN", "Null", "on"]
+    rows = [
+        f"{1_700_000_000 + n}{between}{cell}{between}{'0.5' if between == ',' else '0,5'}"
+        for n, cell in enumerate(cells)
+    ]
+    log = read("\n".join([between.join(["time", "a", "b"]), *rows]), "{a: {}, b: {}}")
+    assert_array_equal(log.values[399:, 0], [0, 1234.5, np.nan, np.nan, np.nan, 1])
+    assert log.notes == ['Cells of "a" that are not numbers: 2 (first "NaN" on line 404).']
 
 
 def test_runs_whose_time_restarts(read, blocks):

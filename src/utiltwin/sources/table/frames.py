@@ -5,6 +5,7 @@ import io
 from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from warnings import catch_warnings
 
 import polars as pl
 
@@ -21,6 +22,7 @@ class Frame:
         self._names = [str(column) for column in range(self.overflow + 1)]
         self._header = f"{table.delimiter.join(self._names)}\n".encode()
         self._data = self._header + block.data
+        self._split: list[bytes] = []
         self._lone_quotes = (b'\n"', f'{table.delimiter}"'.encode())
 
     def read(self, texts: Collection[int], numbers: Collection[int] = (), decimal: str = ".") -> pl.DataFrame:
@@ -28,27 +30,40 @@ class Frame:
         as_numbers = {str(column) for column in numbers}
         schema = {name: pl.Float64 if name in as_numbers else pl.String for name in self._names}
 
+        quoted = b'"' in self._data
+
         def parse() -> pl.DataFrame:
             return pl.read_csv(
                 self._data,
                 schema=schema,
                 columns=sorted({*texts, *numbers}),
                 separator=self._delimiter,
+                quote_char='"' if quoted else None,
                 decimal_comma=decimal == ",",
                 ignore_errors=True,
                 truncate_ragged_lines=True,
             )
 
-        if b'"' not in self._data:
+        if not quoted:
             return parse()
         # The compiled reader fails on a quotation mark that stays open, and miscounts lines in a cell of several.
         if self._data.count(b'"') % 2 == 0 and not self._data.rstrip().endswith(self._lone_quotes):
-            with suppress(pl.exceptions.PolarsError, pl.exceptions.PanicException):
+            with suppress(pl.exceptions.PolarsError, pl.exceptions.PanicException), catch_warnings(action="ignore"):
                 if (frame := parse()).height == self._lines():
                     return frame
         self.block = replace(self.block, data=self._one_line_a_row())
-        self._data = self._header + self.block.data
+        self._data, self._split = self._header + self.block.data, []
         return parse()
+
+    def row(self, index: int) -> list[str]:
+        """The cells of one row as they are written. It is known only after a `read`."""
+        self._split = self._split or self.block.data.split(b"\n")
+        line = self._split[index].decode().replace("\r", "") if index < len(self._split) else ""
+        cells = line.split(self._delimiter)
+        if '"' in line:
+            with suppress(csv.Error):
+                cells = next(csv.reader([line], delimiter=self._delimiter))
+        return cells + [""] * (self.overflow - len(cells))
 
     def _lines(self) -> int:
         return self.block.data.count(b"\n") + (not self.block.data.endswith(b"\n"))

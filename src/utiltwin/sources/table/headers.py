@@ -11,6 +11,7 @@ from utiltwin.plant.problems import InputError, suggest
 from utiltwin.units import Unit, UnitError, parse_unit
 
 _WITH_UNIT = re.compile(r"(.+?)\s*(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))")
+_WIDE_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
 # In a plant's log these never mean coulomb, farad or microsecond, and capitals are often lost or added.
 _USUAL = ("kW", "kWh", "degC", "degF", "°C", "°F", "bar", "barg", "bara", "mbar", "kPa", "Pa", "psi", "psig", "Hz")
 _USUAL_FLOWS = ("m3/h", "m³/h", "Nm3/h", "Nm³/h", "kg/h", "kg/s", "t/h", "L/s", "L/min", "uS/cm", "µS/cm")
@@ -37,7 +38,7 @@ class Heading:
 
     @classmethod
     def of(cls, text: str, unit: str = "") -> "Heading":
-        match = _WITH_UNIT.fullmatch(text) if len(text) < 500 else None
+        match = _WITH_UNIT.fullmatch(text.translate(_WIDE_BRACKETS)) if len(text) < 500 else None
         name, own = (match[1], match[2] or match[3] or "") if match else (text, "")
         if unit[:1] + unit[-1:] in ("[]", "()"):
             unit = unit[1:-1]

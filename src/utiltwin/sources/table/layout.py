@@ -91,7 +91,8 @@ def _without_units_row(table: Table) -> tuple[Table, dict[int, str]]:
         if any(map(is_value, filled)):
             break
         units = sum(stated_unit(Heading.of("", cell).unit) is not None for cell in filled)
-        if units and units >= (len(filled) - 2) / 2:
+        bracketed = filled and all(cell[0] in "[(" for cell in filled)
+        if bracketed or not filled or (units and units >= (len(filled) - 2) / 2):
             return replace(table, sample=table.sample[at + 1 :]), dict(enumerate(cells))
     return table, {}
 

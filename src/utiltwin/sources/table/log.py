@@ -46,7 +46,7 @@ def open_log(
 
     `progress` is told the share of the file that `chunks` has read.
     """
-    given = {}
+    given: dict[str, object] = {}
     for settings in (*(s for s in plant.sources.values() if isinstance(s, TableSettings)), options or LogOptions()):
         values = {name: getattr(settings, name) for name in LogOptions.model_fields}
         given |= {name: value for name, value in values.items() if value not in (None, {})}

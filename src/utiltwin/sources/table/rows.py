@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from utiltwin.physics.arrays import Array, Flags
+from utiltwin.physics.arrays import Array, Flags, as_array
 from utiltwin.plant.problems import InputError
 from utiltwin.sources.table.clock import DAY
 from utiltwin.sources.table.numbers import UNREAD
@@ -63,12 +63,12 @@ def _to_utc(wall: Array, zone: str, which: Literal["earliest", "latest"]) -> Arr
         zoned = moments.dt.replace_time_zone(zone, ambiguous=which, non_existent="null")
     except pl.exceptions.PolarsError:
         raise InputError(f'"{zone}" is not a time zone. Give --timezone one such as Europe/Paris.') from None
-    return zoned.dt.epoch("us").to_numpy() / 1e6
+    return as_array(zoned.dt.epoch("us").to_numpy()) / 1e6
 
 
 def _localised(rows: Rows, zone: str, tally: Tally) -> Rows:
     wall = rows.time
-    early, late = (np.where(rows.local, _to_utc(wall, zone, which), wall) for which in ("earliest", "latest"))  # type: ignore[arg-type]
+    early, late = (np.where(rows.local, _to_utc(wall, zone, which), wall) for which in ("earliest", "latest"))
     if (skipped := np.isnan(early)).any():
         early[skipped] = _to_utc(wall[skipped] - 1, zone, "earliest") + 1  # the very moment of the change exists
         if np.isnan(early).any():

@@ -1,6 +1,6 @@
 """One reading of a log from top to bottom."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from functools import cached_property
 
 import numpy as np
@@ -20,7 +20,7 @@ Progress = Callable[[float], None]
 
 
 class Scanner:
-    def __init__(self, layout: Layout, options: LogOptions, units: Mapping[int, str]) -> None:
+    def __init__(self, layout: Layout, options: LogOptions, units: dict[int, str]) -> None:
         """`units` has the series to read, each with the unit that may follow a number in it."""
         self.layout, self.clock = layout, Clock(layout, options)
         self._units, self._decimal = units, options.decimal
@@ -46,10 +46,10 @@ class Scanner:
             series = self._series(cells)
             time, local = self.clock.read(cells)
             chosen = self._chosen(cells) & (series >= 0)
-            self._count_timeless(frame, cells, chosen & np.isnan(time), tally)
+            self._count_timeless(frame, chosen & np.isnan(time), tally)
             rows, kept = Rows(time, local, lines, series, values), chosen & ~np.isnan(time)
             if with_values:
-                self._count_unread(cells, rows, kept, tally)
+                self._count_unread(frame, rows, kept, tally)
                 self._void_unsound(frame, cells, rows, kept, tally)
             if kept.any():
                 yield rows if kept.all() else rows[kept]
@@ -71,22 +71,22 @@ class Scanner:
             chosen &= same_text | (_as_numbers(texts) == _as_numbers(pl.Series([value])))
         return chosen
 
-    def _count_timeless(self, frame: Frame, cells: pl.DataFrame, timeless: Flags, tally: Tally) -> None:
-        if timeless.any():
-            rows = np.flatnonzero(timeless)
-            lines, blank = frame.block.data.split(b"\n"), f'{self.layout.table.delimiter} \t\r"\x1a'.encode()
-            rows = rows[[row < len(lines) and bool(lines[row].strip(blank)) for row in rows]]
-            example = " ".join(cells[str(at)][int(rows[0])] or "" for at in self.layout.time) if len(rows) else ""
-            tally.add("rows dropped because their time cannot be read", frame.block.line + rows, example.strip())
+    def _count_timeless(self, frame: Frame, timeless: Flags, tally: Tally) -> None:
+        rows = [row for row in np.flatnonzero(timeless).tolist() if "".join(frame.row(row)).strip(' \t"\x1a')]
+        if rows:
+            example = " ".join(frame.row(rows[0])[column] for column in self.layout.time)
+            tally.add(
+                "rows dropped because their time cannot be read", frame.block.line + np.array(rows), example.strip()
+            )
 
-    def _count_unread(self, cells: pl.DataFrame, rows: Rows, kept: Flags, tally: Tally) -> None:
+    def _count_unread(self, frame: Frame, rows: Rows, kept: Flags, tally: Tally) -> None:
         unread = np.isinf(rows.values)
         long, columns = self.layout.long, list(self._units)
         for place in np.flatnonzero(unread.any(axis=0)):
             found = np.flatnonzero(unread[:, place] & kept)
             for series in np.unique(rows.series[found]):
                 own = found[rows.series[found] == series]
-                example = str(cells[str(long.value if long else columns[place])][int(own[0])]).strip()
+                example = frame.row(own[0])[long.value if long else columns[place]].strip()
                 tally.add(f'cells of "{self._names[place + series]}" that are not numbers', rows.line[own], example)
 
     def _void_unsound(self, frame: Frame, cells: pl.DataFrame, rows: Rows, kept: Flags, tally: Tally) -> None:

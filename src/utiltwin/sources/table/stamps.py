@@ -88,8 +88,8 @@ def read_stamps(texts: pl.Series, day_first: bool, given: str | None = None) -> 
     """Seconds since 1970, and whether each is on the wall clock. Formats may be mixed, as spreadsheets mix them."""
     seconds, local = np.full(len(texts), np.nan), np.ones(len(texts), bool)
     if given:
-        form = Format(given.replace(".%f", "%.f"))
-        return form.read(texts.str.strip_chars()), local & form.local
+        only = Format(given.replace(".%f", "%.f"))
+        return only.read(texts.str.strip_chars()), local & only.local
     texts = tidy(texts)
     midnight = texts.str.contains(r"[ T]24:00").fill_null(False).to_numpy()
     if midnight.any():
