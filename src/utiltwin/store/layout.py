@@ -28,7 +28,8 @@ class Family(IntEnum):
     EXCESS_POWER = 2
     COST_PER_HOUR = 3
     POWER_USED = 4
-    OTHER = 5
+    DELIVERED = 5
+    OTHER = 6
 
 
 _FAMILY_OF_FIELD = {family.name.lower(): family for family in Family}

@@ -1,0 +1,1 @@
+"""InfluxDB and VictoriaMetrics, through line protocol."""

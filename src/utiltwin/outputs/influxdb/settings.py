@@ -1,0 +1,50 @@
+"""The `type: influxdb` section of a plant file."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, SecretStr, model_validator
+
+from utiltwin.outputs.forward.settings import ForwardSettings, checked_url
+from utiltwin.outputs.output import Output, OutputContext
+
+
+def _valid_url(url: str) -> str:
+    return checked_url(url, ("http", "https"), "http://192.168.0.20:8086")
+
+
+class InfluxSettings(ForwardSettings):
+    type: Literal["influxdb"] = "influxdb"
+    url: Annotated[str, AfterValidator(_valid_url)]
+    """The server, without `/write`: `http://host:8086`."""
+    version: Literal[1, 2, 3] = 2
+    """1 for InfluxDB 1.x; 2 for InfluxDB 2.x and VictoriaMetrics; 3 for InfluxDB 3."""
+    bucket: str | None = None
+    """The bucket of version 2, or the database of 1 and 3. By default `utiltwin`."""
+    database: str | None = None
+    """Another name for `bucket`."""
+    retention_policy: str | None = None
+    """Version 1 only; by default the database's own."""
+    org: str | None = None
+    """InfluxDB 2.x needs it."""
+    token: SecretStr | None = None
+    gzip: bool = False
+    """Compress each request, for a slow or metered link."""
+
+    @model_validator(mode="after")
+    def _unambiguous(self) -> Self:
+        if self.bucket and self.database:
+            raise ValueError('"bucket" and "database" mean the same. Keep one.')
+        if self.token and self.user:
+            raise ValueError('there is a "token" and a "user". Keep one.')
+        if self.retention_policy and self.version != 1:
+            raise ValueError('"retention_policy" is for InfluxDB 1.x. Remove it, or write "version: 1".')
+        token = self.token.get_secret_value().strip() if self.token else ""
+        if not (token.isascii() and token.isprintable()):
+            raise ValueError("the token has a line end or a letter that no token has. Copy it again.")
+        return self
+
+    def create(self, context: OutputContext) -> Output:
+        from utiltwin.outputs.forward.forwarder import Forwarder
+        from utiltwin.outputs.influxdb.database import Database
+
+        return Forwarder(self, context, Database(self, context))

@@ -1,0 +1,39 @@
+"""The `type: mqtt` output section of a plant file."""
+
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator
+
+from utiltwin.outputs.forward.settings import ForwardSettings, checked_url
+from utiltwin.outputs.output import Output, OutputContext
+from utiltwin.plant.settings import Period, Size
+
+
+def _valid_url(url: str) -> str:
+    return checked_url(url, ("mqtt", "mqtts"), "mqtt://192.168.0.10:1883, or mqtts://broker:8883 for TLS")
+
+
+def _valid_topic(topic: str) -> str:
+    if not 0 < len(topic.rstrip("/")) <= 1000 or not topic.isprintable() or "+" in topic or "#" in topic:
+        raise ValueError("a topic has 1 to 1,000 printable characters, and no + or #. Write it like plant/twin.")
+    return topic.rstrip("/")
+
+
+class MqttOutputSettings(ForwardSettings):
+    type: Literal["mqtt"] = "mqtt"
+    url: Annotated[str, AfterValidator(_valid_url)]
+    """`mqtt://host:1883`, or `mqtts://host:8883` for TLS."""
+    topic: Annotated[str, AfterValidator(_valid_topic)] | None = None
+    """What every topic starts with; by default `utiltwin/` and the site's name."""
+    client_id: str | None = None
+    """By default one that is made up once and kept with the buffer."""
+    refresh: Period = 60.0
+    """How often an asset's retained message is renewed while its state stays the same."""
+    max_message_size: Size = 120_000.0
+    """A tick is split into messages of at most this size."""
+
+    def create(self, context: OutputContext) -> Output:
+        from utiltwin.outputs.forward.forwarder import Forwarder
+        from utiltwin.outputs.mqtt.broker import Broker
+
+        return Forwarder(self, context, Broker(self, context))
