@@ -90,6 +90,10 @@ def read_stamps(texts: pl.Series, day_first: bool, given: str | None = None) -> 
     if given:
         only = Format(given.replace(".%f", "%.f"))
         return only.read(texts.str.strip_chars()), local & only.local
+    if len(texts) and (usual := format_of(texts[0] or "", day_first)):
+        all_alike = usual.read(texts)
+        if not np.isnan(all_alike).any():
+            return all_alike, local & usual.local
     texts = tidy(texts)
     midnight = texts.str.contains(r"[ T]24:00").fill_null(False).to_numpy()
     if midnight.any():
