@@ -113,7 +113,7 @@ class AssetReader:
             fed_by=settings.fed_by,
             start=settings.start or settings.at,
             end=settings.end or settings.at,
-            carrier=settings.carrier or kind.carrier,
+            carrier=settings.carrier or kind.carrier_for(options),
             priority=settings.priority,
         )
         inputs = kind.declared(Input)

@@ -146,7 +146,7 @@ class _Builder:
         elif isinstance(event, yaml.CollectionStartEvent):
             if len(self.open) >= DEEPEST_NESTING:
                 self._refuse(f"it is nested more than {DEEPEST_NESTING} deep. Check the brackets.")
-            node = Section(self.place) if isinstance(event, yaml.MappingStartEvent) else []
+            node: Section | list[Any] = Section(self.place) if isinstance(event, yaml.MappingStartEvent) else []
             self.open.append(_Open(node, event.anchor, self.count))
         elif isinstance(event, yaml.CollectionEndEvent):
             closed = self.open.pop()

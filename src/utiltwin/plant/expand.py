@@ -3,16 +3,18 @@
 from pathlib import Path
 from typing import Any
 
-from utiltwin.plant.document import KeyPath, Section, merged, problem_at, read_document
+from utiltwin.plant.document import KeyPath, Place, Section, merged, problem_at, read_document
 from utiltwin.plant.problems import InputError, PlantError, Problem, suggest
 
 MOST_INCLUDES = 1000
 _NAMED = ("sources", "derived", "assets", "outputs", "templates")
 
 
-def read_expanded(path: Path, problems: list[Problem]) -> Section:
-    """The file with everything that it includes, and its templates applied."""
-    return with_templates(_with_includes(path, problems, [path.resolve()]), problems)
+def read_expanded(path: Path, problems: list[Problem], files: list[Path] | None = None) -> Section:
+    """The file with everything that it includes, and its templates applied. Each file read is added to `files`."""
+    files = [] if files is None else files
+    files.append(path.resolve())
+    return with_templates(_with_includes(path, problems, files), problems)
 
 
 def sections(document: Section, key: str) -> dict[str, Section]:
@@ -27,6 +29,7 @@ def _with_includes(path: Path, problems: list[Problem], seen: list[Path]) -> Sec
     document = read_document(path, problems)
     for name, source in sections(document, "sources").items():
         if isinstance(source.get("points"), str):
+            seen.append((path.parent / source["points"]).resolve())
             source["points"] = _tag_list(path.parent / source["points"], document, ("sources", name), problems)
     includes = document.get("include") or []
     for include in includes if isinstance(includes, list) else [includes]:
@@ -106,7 +109,7 @@ def _add_device(document: Section, path: tuple[str, ...], device: Section, probl
     if "points" not in device:
         points[name] = device
         return
-    place = points.place_of(name)
+    place: Place = points.place_of(name)
     del points[name]
     for key, template in sections(device, "points").items():
         point = merged(device, template)

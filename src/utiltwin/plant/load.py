@@ -32,7 +32,9 @@ def load_plant(path: str | Path, *, offline: bool = False) -> Plant:
     `offline` is for work that connects to nothing: outputs and web settings are left out, and no secret is needed.
     """
     problems: list[Problem] = []
-    return build_plant(read_expanded(Path(path), problems), Path(path), problems, offline=offline)
+    files: list[Path] = []
+    plant = build_plant(read_expanded(Path(path), problems, files), Path(path), problems, offline=offline)
+    return replace(plant, files=(*plant.files, *files))
 
 
 def build_plant(document: Section, path: Path, problems: list[Problem], *, offline: bool = False) -> Plant:

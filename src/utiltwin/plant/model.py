@@ -103,6 +103,8 @@ class Plant:
     store: StoreSettings
     web: WebSettings
     outputs: dict[str, OutputSettings]
+    files: tuple[Path, ...] = ()
+    """All that it was read from."""
 
     @property
     def all_points(self) -> tuple[Point, ...]:

@@ -76,4 +76,4 @@ class Tariff(Settings):
         quarters, row = np.unique(time // 900, return_inverse=True)
         offsets = np.array([zone.utcoffset(datetime.fromtimestamp(q * 900, zone)).total_seconds() for q in quarters])  # type: ignore[union-attr]
         minute = (time + offsets[row]) // 60 + 3 * _DAY  # 1970 began on a Thursday
-        return self.week[minute.astype(np.int64) % len(self.week)]
+        return np.asarray(self.week[minute.astype(np.int64) % len(self.week)])

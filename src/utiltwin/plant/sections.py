@@ -65,7 +65,7 @@ class TimingSettings(Settings):
 
 
 class StoreSettings(Settings):
-    path: FilePath = Field("data", validate_default=True)  # type: ignore[assignment]
+    path: FilePath = Field("data", validate_default=True)
     """A folder."""
     keep: Period = 30 * _DAY
     """How long every tick is kept."""

@@ -87,7 +87,7 @@ class Simulator:
 
         with np.errstate(all="ignore"):
             truths = [simulation.advance(time, severity) for simulation in self._simulations]
-        self.power = sum((truth.power for truth in truths), healthy)  # type: ignore[assignment]
+        self.power = np.sum([healthy + truth.power for truth in truths] or [healthy], axis=0)
         shown = {key: value for truth in truths for key, value in truth.values.items()}
         values = np.full((len(time), len(self.plant.points)), np.nan, order="F")
         noise = self._noise.standard_normal(values.shape)

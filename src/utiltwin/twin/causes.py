@@ -41,7 +41,7 @@ class Causes:
     def share_out(self, holding: Flags, excess: Array) -> Flags:
         """Reduce `excess` in place to what no cause accounts for. Returns where a fault is explained by its causes."""
         explained = np.zeros_like(holding)
-        present = holding.any(axis=0)
+        present = np.asarray(holding.any(axis=0))
         for effect in sorted(np.flatnonzero(present & self._has_causes).tolist(), key=self._order.__getitem__):
             if causes := [cause for cause in self.of[effect] if present[cause]]:
                 own = excess[:, effect]

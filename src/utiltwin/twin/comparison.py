@@ -1,7 +1,6 @@
 """Measured against expected for the whole plant, in flat arrays, with what may be judged and what may not."""
 
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 
@@ -47,7 +46,8 @@ class Comparer:
         self.check_column = {check: column for column, check in enumerate(self.checks)}
         self.asset_of_check = np.array([self.column_of[asset] for asset, _ in self.checks], np.intp)
         self.possible = np.array([f"{name}.expected" in asset.has for asset, name in self.checks], bool)
-        self._always = np.array([name in _judged_when_off(asset.kind) for asset, name in self.checks], bool)
+        always = {group.kind: _judged_when_off(group.kind) for group in self.models.groups}
+        self._always = np.array([name in always[asset.kind] for asset, name in self.checks], bool)
         self._settle = np.array([asset.timing.settle for asset in self.assets])
         self._smoothing = np.array([asset.timing.smoothing for asset, _ in self.checks])
         self._mean = MovingMean(len(self.checks))
@@ -99,10 +99,9 @@ class Comparer:
         changed = np.abs(mode - shifted(mode, self._mode)) > 0
         in_mode = running_total(steps.elapsed, changed, self._in_mode)
         self._mode, self._in_mode = mode[-1].copy(), np.minimum(in_mode[-1], _LONG_AGO)
-        return (operating > 0) & (in_mode >= self._settle - 1e-4)
+        return np.asarray((operating > 0) & (in_mode >= self._settle - 1e-4))
 
 
-@cache
 def _judged_when_off(kind: type[Kind]) -> set[str]:
     signs = (sign for fault in kind.faults if fault.when_off for sign in fault.when.signs())
     return {sign.quantity.name for sign in signs if isinstance(sign, Deviation)}

@@ -9,7 +9,7 @@ from utiltwin.kinds.faults import Evidence
 from utiltwin.physics.arrays import Array, Flags
 from utiltwin.physics.timeseries import MovingMean
 from utiltwin.plant.abilities import can_judge
-from utiltwin.plant.model import Plant
+from utiltwin.plant.model import Asset, Plant
 from utiltwin.twin.causes import Causes
 from utiltwin.twin.comparison import Comparer, Comparison
 from utiltwin.twin.group import Group
@@ -41,7 +41,7 @@ class FaultFinder:
     def __init__(self, plant: Plant, comparer: Comparer) -> None:
         self._comparer = comparer
         self._columns: dict[Group, dict[Fault, slice]] = {group: {} for group in comparer.models.groups}
-        self.faults = []
+        self.faults: list[tuple[Asset, Fault]] = []
         for group, columns in self._columns.items():
             for fault in group.kind.faults:
                 if any(can_judge(asset, fault) for asset in group.assets):

@@ -1,7 +1,6 @@
 """Runs every kind's model in an order in which assets can take values from one another."""
 
 from collections import defaultdict
-from collections.abc import Hashable
 from graphlib import TopologicalSorter
 
 import numpy as np
@@ -18,7 +17,7 @@ Address = tuple[Group, int]
 class Models:
     def __init__(self, plant: Plant) -> None:
         self._topology = plant.topology
-        alike: dict[Hashable, list[Asset]] = defaultdict(list)
+        alike: dict[object, list[Asset]] = defaultdict(list)
         for asset, depth in _depths(plant).items():
             alike[depth, asset.kind, tuple(asset.options.items())].append(asset)
         self.groups = [Group(assets, plant.site.atmosphere) for assets in alike.values()]

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Literal, get_args
+from typing import get_args
 
 import numpy as np
 
@@ -28,9 +28,7 @@ class Sampler:
         self._checks = np.flatnonzero(twin.comparer.possible)
         checks = [twin.comparer.checks[column] for column in self._checks]
         conversions = [self._shown(asset, name) for asset, name in checks]
-        self._shown_as = Conversion(
-            np.array([c.factor for c in conversions]), np.array([c.offset for c in conversions])
-        )  # type: ignore[arg-type]
+        self._factor, self._offset = np.array([(c.factor, c.offset) for c in conversions]).reshape(-1, 2).T
         self._meters: dict[tuple[Group, str, AssetField], list[int]] = defaultdict(list)
         for asset, (group, column) in twin.comparer.models.address.items():
             for name, role in self._meters_of(asset):
@@ -50,14 +48,14 @@ class Sampler:
 
     def samples(self, findings: Findings) -> Samples:
         comparison, readings = findings.comparison, findings.readings
-        measured = self._shown_as.from_si(comparison.measured[:, self._checks])
-        expected = self._shown_as.from_si(comparison.expected[:, self._checks])
-        band = comparison.band[:, self._checks] / self._shown_as.factor
+        measured = (comparison.measured[:, self._checks] - self._offset) / self._factor
+        expected = (comparison.expected[:, self._checks] - self._offset) / self._factor
+        band = comparison.band[:, self._checks] / self._factor
         blocks = [readings.values, measured, expected, expected - band, expected + band, measured - expected]
         blocks += [findings.state.astype(float), findings.excess_kw, findings.cost_per_hour, *self._metered(findings)]
         return Samples(self.series, np.round(readings.time, 3), np.concatenate(blocks, axis=1), readings.quality)
 
-    def _meters_of(self, asset: Asset) -> Iterator[tuple[str, Literal["power_used", "delivered"]]]:
+    def _meters_of(self, asset: Asset) -> Iterator[tuple[str, AssetField]]:
         kind = asset.kind
         parts = self._twin.plant.topology.find(asset, "around", kind.covers) if kind.covers else []
         if kind.meter in asset.has and not any(part.kind.meter in part.has for part in parts):

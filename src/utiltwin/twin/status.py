@@ -132,4 +132,5 @@ def _nothing_checked(asset: Asset) -> str:
     wanted = list(abilities(asset).faults.values())
     if not all(wanted) or not wanted:
         return "Its readings allow no check yet, or none in this state"
-    return f"Nothing can be checked. It would need: {', '.join(min(wanted, key=len))}"
+    fewest = min(wanted, key=len)
+    return f"Nothing can be checked. It would need: {', '.join(fewest)}"

@@ -39,12 +39,13 @@ class Twin:
         self.finder = FaultFinder(plant, self.comparer)
         self._prices = Prices(plant.site, self.assets)
         self._diagnoser = Diagnoser(plant.site, self.comparer, self.finder, self._prices.mean)
+        self._watches = (self.sensors.watch, self._limits.watch, self.finder.watch)
 
     def restore(self, alarms: Iterable[Alarm]) -> list[Alarm]:
-        """Take over the alarms that were active before a restart or a reload. Returns those that nothing here watches."""
+        """Take over the alarms that were active before a restart or reload. Returns those that nothing here watches."""
         by_key = {(alarm.diagnosis.subject, alarm.diagnosis.fault): alarm for alarm in alarms}
         since = {key: alarm.diagnosis.since or alarm.start for key, alarm in by_key.items()}
-        watched = set().union(*(part.watch.restore(since) for part in (self.sensors, self._limits, self.finder)))
+        watched = set().union(*(watch.restore(since) for watch in self._watches))
         return [alarm for key, alarm in by_key.items() if key not in watched]
 
     @np.errstate(all="ignore")  # unknown values pass through as NaN
@@ -66,8 +67,8 @@ class Twin:
     @np.errstate(all="ignore")
     def standing(self, findings: Findings) -> list[Diagnosis]:
         """What the active alarms say as of the latest findings. One that has no evidence just now is left out."""
-        parts = zip((self.sensors, self._limits, self.finder), self._voices(findings), strict=True)
-        said = (diagnose(edge) for part, diagnose in parts for edge in part.watch.standing())
+        parts = zip(self._watches, self._voices(findings), strict=True)
+        said = (diagnose(edge) for watch, diagnose in parts for edge in watch.standing())
         return [diagnosis for diagnosis in said if diagnosis.evidence]
 
     def _voices(self, findings: Findings) -> tuple[Callable[[Edge], Diagnosis], ...]:

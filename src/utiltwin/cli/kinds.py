@@ -1,0 +1,36 @@
+from typing import Annotated, Any
+
+import typer
+
+from utiltwin.cli.printing import JsonFlag, print_json, print_table
+from utiltwin.kinds import find_kind, kind_names
+from utiltwin.kinds.reference import describe, remarks
+from utiltwin.plant.problems import InputError, suggest
+
+
+def command(
+    kind: Annotated[str | None, typer.Argument(help="One kind, to see it in full.")] = None, as_json: JsonFlag = False
+) -> None:
+    """List the kinds of equipment, or show one's inputs, parameters and faults."""
+    if kind and kind not in kind_names():
+        raise InputError(f'"{kind}" is not a kind. {suggest(kind, kind_names(), "`utiltwin kinds` lists them.")}')
+    described = [describe(find_kind(name)) for name in ([kind] if kind else kind_names())]
+    if as_json:
+        print_json({"kinds": described})
+    elif kind:
+        _print_in_full(described[0])
+    else:
+        print_table(((entry["kind"], entry["summary"]) for entry in described), indent="")
+
+
+def _print_in_full(kind: dict[str, Any]) -> None:
+    print(f"{kind['kind']}: {kind['summary']}\n\n{kind['method']}")
+    for title in ("inputs", "parameters"):
+        print(f"\n{title.capitalize()}")
+        print_table(
+            (field["name"], field["unit"], field["description"] + (remarks(field) and f" ({remarks(field)})"))
+            for field in kind[title]
+        )
+    print("\nFaults")
+    for fault in kind["faults"]:
+        print(f"  {fault['name']} ({fault['class']}): {fault['when']}\n      {fault['advice']}")

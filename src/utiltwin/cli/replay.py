@@ -1,0 +1,61 @@
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from utiltwin.cli.log_options import with_log_options
+from utiltwin.cli.printing import JsonFlag, PlantArgument, note, print_json, print_table, progress
+from utiltwin.plant import InputError, load_plant
+from utiltwin.sources.table.log import open_log
+from utiltwin.sources.table.settings import LogOptions
+from utiltwin.studies.replay import Observer, Replay, replay
+from utiltwin.studies.rows import RowWriter
+from utiltwin.twin.diagnosis import clock_time
+from utiltwin.twin.twin import Twin
+from utiltwin.units import digits
+
+_ALARMS_SHOWN = 20
+
+
+@with_log_options
+def command(
+    plant_file: PlantArgument,
+    log_file: Annotated[Path, typer.Argument(metavar="LOG", help="A CSV file or a spreadsheet.")],
+    out: Annotated[Path | None, typer.Option(metavar="ROWS.csv", help="Write one row per row of the log.")] = None,
+    as_json: JsonFlag = False,
+    *,
+    log_options: LogOptions,
+) -> None:
+    """Run the twin over a recorded log."""
+    plant = load_plant(plant_file, offline=True)
+    if out and out.resolve() in (log_file.resolve(), plant_file.resolve()):
+        raise InputError(f"--out: {out} is one of the inputs. Choose another name.")
+    with ExitStack() as stack:
+        log = open_log(log_file, plant, log_options, stack.enter_context(progress("Replaying")))
+        twin = Twin(plant, log.step)
+        observers: list[Observer] = [RowWriter(twin, stack.enter_context(out.open("wb")))] if out else []
+        result = replay(twin, log.chunks(), observers)
+    for text in log.notes:
+        note(f"Note: {text}")
+    if as_json:
+        print_json(result.to_json() | {"notes": log.notes})
+    else:
+        _print(result)
+
+
+def _print(result: Replay) -> None:
+    site = result.plant.site
+    print(f"{result.rows:,} rows\n")
+    rows = [("asset", "excess kWh", site.currency, "judged h", "off h", "unknown h")]
+    for name, totals in sorted(result.assets.items(), key=lambda item: -item[1].excess_kwh):
+        hours = (totals.hours["ok"] + totals.hours["deviating"], totals.hours["off"], totals.hours["unknown"])
+        cost = "-" if totals.cost is None else f"{totals.cost:,.2f}"
+        rows.append((name, digits(totals.excess_kwh), cost, *(digits(figure, 3) for figure in hours)))  # type: ignore[arg-type]
+    print_table(rows, "lrrrrr")
+    print(f"\n{len(result.alarms):,} alarm{'' if len(result.alarms) == 1 else 's'}")
+    for alarm in result.alarms[:_ALARMS_SHOWN]:
+        end = "the end" if alarm.end is None else clock_time(alarm.end, site)
+        print(f"  {clock_time(alarm.start, site)} to {end}, {alarm.diagnosis.category}\n    {alarm.diagnosis.message}")
+    if len(result.alarms) > _ALARMS_SHOWN:
+        print("  --json and --report list the rest.")

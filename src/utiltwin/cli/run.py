@@ -1,0 +1,20 @@
+import asyncio
+from typing import Annotated
+
+import typer
+
+from utiltwin.cli.printing import PlantArgument
+from utiltwin.daemon.logs import start_logging
+from utiltwin.daemon.monitor import Monitor
+from utiltwin.daemon.run import run_daemon
+from utiltwin.plant import load_plant
+
+
+def command(
+    plant_file: PlantArgument,
+    log_json: Annotated[bool, typer.Option("--log-json", help="Write each line of the log as JSON.")] = False,
+) -> None:
+    """Run the daemon until it is stopped. It follows changes to the plant file."""
+    plant = load_plant(plant_file)
+    start_logging(log_json)
+    asyncio.run(run_daemon(Monitor(plant)))

@@ -1,0 +1,33 @@
+"""The live sources of a plant, read as one row."""
+
+import numpy as np
+
+from utiltwin.daemon.tasks import Supervised
+from utiltwin.physics.arrays import Array
+from utiltwin.plant import InputError, Plant
+from utiltwin.sources.source import Source, SourceContext
+from utiltwin.twin.readings import Readings
+
+
+def refuse_logs(plant: Plant) -> None:
+    for name, settings in plant.sources.items():
+        if settings.type == "table":
+            raise InputError(f'{plant.path}: source "{name}" is a recorded log. Use `utiltwin replay PLANT LOG`.')
+
+
+class Acquisition(Supervised[Source]):
+    def follow(self, plant: Plant) -> None:
+        wanted = {
+            name: (settings, list(settings.points), settings.interval or plant.timing.interval)
+            for name, settings in plant.sources.items()
+        }
+        folder = plant.store.path / "sources"
+        self.replace(wanted, lambda name: plant.sources[name].create(SourceContext(name, wanted[name][2], folder)))
+
+    def read(self, stamp: float, now: float) -> tuple[Readings, Array]:
+        """Every point as of `now`, filed under the time `stamp`, and each one's age."""
+        snapshots = [source.snapshot(now) for source in self.parts.values()]
+        values = np.concatenate([np.zeros(0), *(snapshot.values for snapshot in snapshots)])
+        quality = np.concatenate([np.zeros(0, np.uint8), *(snapshot.quality for snapshot in snapshots)])
+        age = np.concatenate([np.zeros(0), *(snapshot.age for snapshot in snapshots)])
+        return Readings(np.array([stamp]), values[None], quality[None]), age

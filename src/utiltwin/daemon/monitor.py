@@ -1,0 +1,182 @@
+"""One tick: from the sources through the twin and the alarm book, to the store and the outputs."""
+
+import asyncio
+import logging
+import time
+from collections.abc import Sequence
+from hashlib import sha256
+
+import numpy as np
+
+from utiltwin.daemon.acquisition import Acquisition, refuse_logs
+from utiltwin.daemon.self_alarms import SelfAlarms
+from utiltwin.daemon.tasks import Supervised
+from utiltwin.outputs.output import Output, OutputContext
+from utiltwin.plant import InputError, Plant, Point, load_plant
+from utiltwin.store import Retention, StoreError, StoreReader, StoreWriter
+from utiltwin.twin.book import AlarmBook
+from utiltwin.twin.journal import AlarmEvent
+from utiltwin.twin.sampler import Sampler
+from utiltwin.twin.samples import Samples
+from utiltwin.twin.twin import Twin
+from utiltwin.web.live import FaultSwitches, Health, Tick
+
+log = logging.getLogger(__name__)
+_OUT_OF_SERVICE = "out_of_service"
+_SECONDS_PER_REWORDING = 0.05
+"""Active alarms are worded anew once in this long times their number, so that a flood does not slow the ticks."""
+_SAVE_WORDING_EVERY = 60.0
+
+
+class Monitor:
+    """The `Live` that the web pages see."""
+
+    latest: Tick
+
+    def __init__(self, plant: Plant, twin: Twin | None = None, demo: FaultSwitches | None = None) -> None:
+        refuse_logs(plant)
+        self.plant, self.demo = plant, demo
+        self.skipped_ticks = 0
+        self._ticks, self._tick_seconds, self._ticked_at = 0, 0.0, time.monotonic()
+        self._worded_at = self._saved_at = 0.0
+        self._rejection = ""
+        self._twin = twin or Twin(plant)
+        self._sampler = Sampler(self._twin)
+        self._sources, self._outputs = Acquisition(), Supervised[Output]()
+        self._self_alarms = SelfAlarms()
+        self._reloading = asyncio.Lock()
+        self._store = StoreWriter(plant.store.path, _retention(plant), plant.timing.interval)
+        self.history = StoreReader(plant.store.path, plant.site.atmosphere)
+        self.book = self._stored_book()
+
+    def start(self) -> None:
+        """Start the sources and outputs. Until the first tick every point is missing."""
+        self._take_on(self.plant, self._twin, self._sampler)
+
+    async def stop(self) -> None:
+        await asyncio.gather(self._sources.stop(), self._outputs.stop())
+        self._store.put(None, alarms=self.book.active())
+        self._store.close()
+
+    def tick(self, stamp: float) -> None:
+        began = time.monotonic()
+        self.latest = tick = self._evaluate(self._twin, stamp)
+        changes = tick.findings.changes + self._self_alarms.judge(stamp, self.plant, self.health(), self._rejection)
+        self._send(tick.samples, self.book.apply(changes) + self.book.expire(stamp))
+        self._reword(began)
+        self._ticks, self._ticked_at = self._ticks + 1, time.monotonic()
+        self._tick_seconds = self._ticked_at - began
+
+    def record(self, events: Sequence[AlarmEvent]) -> None:
+        self._send(None, events)
+        self._store.set_state(_OUT_OF_SERVICE, sorted(self.book.out_of_service))
+
+    def health(self) -> Health:
+        return Health(
+            self._ticks,
+            self.skipped_ticks,
+            self._tick_seconds,
+            float(self.latest.samples.time[-1]),
+            time.monotonic() - self._ticked_at < 30 + 3 * self.plant.timing.interval,
+            {name: source.health() for name, source in self._sources.parts.items()},
+            {name: output.health() for name, output in self._outputs.parts.items()},
+            self._store.health(),
+        )
+
+    def explain(self, point: Point) -> str:
+        source = self._sources.parts.get(point.source)
+        return source.explain(point.name) if source else ""
+
+    async def reload(self) -> None:
+        async with self._reloading:
+            try:
+                self._take_on(*await asyncio.to_thread(self._read_again))
+            except InputError as error:
+                self._rejection = str(error)
+                raise
+            self._rejection = ""
+            log.info(
+                "Reloaded %s: %d points, %d assets.", self.plant.path, len(self.plant.points), len(self.plant.assets)
+            )
+
+    def _read_again(self) -> tuple[Plant, Twin, Sampler]:
+        plant = load_plant(self.plant.path)
+        refuse_logs(plant)
+        if (plant.store.path, plant.web.listen) != (self.plant.store.path, self.plant.web.listen):
+            raise InputError(f"{plant.path}: store.path and web.listen change only at a start. Restart the daemon.")
+        twin = Twin(plant)
+        return plant, twin, Sampler(twin)
+
+    def _take_on(self, plant: Plant, twin: Twin, sampler: Sampler) -> None:
+        site = plant.site
+
+        def create_output(name: str) -> Output:
+            folder = plant.store.path / "outputs" / _folder_name(name)
+            output: Output = plant.outputs[name].create(
+                OutputContext(name, site.name, site.timezone, site.currency, folder)
+            )
+            output.show_alarms(self.book.current())
+            return output
+
+        self._outputs.replace({name: (settings, site) for name, settings in plant.outputs.items()}, create_output)
+        self._sources.follow(plant)
+        self.plant, self._twin, self._sampler = plant, twin, sampler
+        self._store.retention, self._store.interval = _retention(plant), plant.timing.interval
+        self._self_alarms.adopt(twin.restore(self.book.active()))
+        if not self._ticks:
+            # Before the sources have answered, so that pages have something to show. It is not recorded.
+            self.latest = self._evaluate(twin, time.time() - 2 * plant.timing.interval)
+
+    def _evaluate(self, twin: Twin, stamp: float) -> Tick:
+        readings, age = self._sources.read(stamp, time.time())
+        findings = twin.step(readings)
+        derived_age = np.where(findings.readings.quality[0, len(age) :] == 0, 0, np.nan)
+        return Tick(twin, findings, self._sampler.samples(findings), np.concatenate([age, derived_age]))
+
+    def _send(self, samples: Samples | None, events: Sequence[AlarmEvent]) -> None:
+        self._store.put(samples, events)
+        for output in self._outputs.parts.values():
+            output.publish(samples, events)
+        for event in events:
+            diagnosis = event.alarm.diagnosis
+            what = diagnosis.message if event.action == "raised" else f"{diagnosis.subject} {diagnosis.fault}"
+            by = f" by {event.actor}" if event.actor else ""
+            log.log(
+                logging.WARNING if event.action == "raised" else logging.INFO,
+                "Alarm %d %s%s: %s",
+                event.alarm.id,
+                event.action,
+                by,
+                what,
+            )
+
+    def _reword(self, now: float) -> None:
+        """Keep the kW and the evidence of active alarms current."""
+        if now - self._worded_at < _SECONDS_PER_REWORDING * len(self.book.active()):
+            return
+        self._worded_at = now
+        for diagnosis in self._twin.standing(self.latest.findings):
+            self.book.refresh(diagnosis)
+        for output in self._outputs.parts.values():
+            output.show_alarms(self.book.current())
+        if now - self._saved_at > _SAVE_WORDING_EVERY:
+            self._saved_at = now
+            self._store.put(None, alarms=self.book.active())
+
+    def _stored_book(self) -> AlarmBook:
+        try:
+            history = self.history
+            return AlarmBook(history.open_alarms(), history.last_alarm_id(), history.state(_OUT_OF_SERVICE, []))
+        except (StoreError, InputError):  # the store raises its own alarm
+            # Ids from the clock, so that they do not overwrite alarms in a store that comes back.
+            return AlarmBook(last_id=int(time.time()))
+
+
+def _retention(plant: Plant) -> Retention:
+    return Retention(plant.store.keep, plant.store.keep_rollups, int(plant.store.max_size))
+
+
+def _folder_name(name: str) -> str:
+    """Any name gives a folder of its own that every file system takes."""
+    plain = name.isascii() and name.replace("-", "").replace("_", "").isalnum() and name.islower()
+    return name if plain else sha256(name.encode()).hexdigest()[:16]

@@ -1,0 +1,63 @@
+"""A kind's declarations as plain data, from which the command, the manual and the dashboard describe it."""
+
+import inspect
+from dataclasses import asdict
+from typing import Any
+
+from utiltwin.kinds.fields import Checked, Choice, Computed, Field, Input, Parameter, Table
+from utiltwin.kinds.kind import Kind
+
+
+def describe(kind: type[Kind]) -> dict[str, Any]:
+    summary, _, method = (inspect.getdoc(kind) or "").partition("\n\n")
+    fields = kind.fields.values()
+    return {
+        "kind": kind.name,
+        "summary": " ".join(summary.split()),
+        "method": method,
+        "inputs": [_field(field) for field in fields if isinstance(field, Input)],
+        "parameters": [_field(field) for field in fields if isinstance(field, Parameter | Choice | Table)],
+        "computed": [_field(field) for field in fields if isinstance(field, Computed)],
+        "faults": [
+            {
+                "name": fault.name,
+                "class": fault.category,
+                "priority": fault.priority,
+                "when": str(fault.when),
+                "advice": fault.advice,
+            }
+            for fault in kind.faults
+        ],
+        "timing": asdict(kind.timing),
+        "carrier": kind.carrier,
+    }
+
+
+def _field(field: Field[Any]) -> dict[str, Any]:
+    entry: dict[str, Any] = {"name": field.name, "description": field.doc, "unit": "", "required": False}
+    if isinstance(field, Choice):
+        return entry | {"default": field.options[0], "options": list(field.options)}
+    if isinstance(field, Table):
+        return entry | {"default": None, "unit": f"rows of [{', '.join(c.metric for c in field.columns)}]"}
+    assert isinstance(field, Input | Parameter | Computed)
+    entry |= {"dimension": field.dimension.name, "unit": field.dimension.metric}
+    if isinstance(field, Computed):
+        return entry
+    entry |= {"required": field.required, "default": field.default}
+    if isinstance(field, Parameter):
+        bounds = {word: getattr(field, word) for word in ("above", "at_least", "below", "at_most")}
+        return entry | {"fitted": field.fitted} | {word: bound for word, bound in bounds.items() if bound is not None}
+    kinds = [kind for link in field.links for kind in ([link.kinds] if isinstance(link.kinds, str) else link.kinds)]
+    return entry | {"checked": isinstance(field, Checked), "taken_from": list(dict.fromkeys(kinds))}
+
+
+def remarks(field: dict[str, Any]) -> str:
+    """What is worth knowing about a described field, beyond its description."""
+    said = [word for word in ("required", "checked", "fitted") if field.get(word)]
+    if field.get("options"):
+        said.append(" | ".join(field["options"]))
+    elif field.get("default") is not None:
+        said.append(f"default {field['default']}")
+    if field.get("taken_from"):
+        said.append(f"else from {', '.join(field['taken_from'])}")
+    return "; ".join(said)

@@ -1,0 +1,21 @@
+"""A moment as a user writes it on the command line or in a request."""
+
+import re
+from datetime import date, datetime, timedelta
+from zoneinfo import ZoneInfo
+
+from utiltwin.plant.problems import InputError
+
+
+def parse_time(text: str, zone: ZoneInfo, option: str, *, end: bool = False) -> float:
+    """Seconds since 1970 from ISO 8601, in `zone` unless it has an offset. As an `end`, a date takes in its whole day."""
+    try:
+        if re.fullmatch(r"\d{4}-\d\d-\d\d", text.strip()):
+            moment = datetime.combine(date.fromisoformat(text.strip()) + timedelta(days=end), datetime.min.time())
+        else:
+            moment = datetime.fromisoformat(text.strip())
+        return (moment if moment.tzinfo else moment.replace(tzinfo=zone)).timestamp()
+    except (ValueError, OverflowError, OSError):
+        raise InputError(
+            f'{option}: "{text[:40]}" is not a time. Write it like 2026-03-01 or 2026-03-01T06:00.'
+        ) from None
