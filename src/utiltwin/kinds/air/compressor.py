@@ -1,0 +1,306 @@
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from utiltwin.kinds import (
+    Checked,
+    Choice,
+    Computed,
+    Fault,
+    Input,
+    Kind,
+    Parameter,
+    Timing,
+    Values,
+    above,
+    either,
+    high,
+    low,
+    unless,
+)
+from utiltwin.kinds.air._windows import HOUR, window
+from utiltwin.physics.air import compression
+from utiltwin.physics.arrays import Array, Flags, only, ratio
+from utiltwin.units import (
+    ABSOLUTE_PRESSURE,
+    AIR_FLOW,
+    AIR_VOLUME_FLOW,
+    FLAG,
+    FRACTION,
+    FREQUENCY,
+    NUMBER,
+    POWER,
+    PRESSURE,
+    SPEED,
+    TEMPERATURE,
+    TEMPERATURE_DIFFERENCE,
+)
+
+NO_FLOW_FRACTION = {"modulating": 0.7, "variable_speed": 0.08}
+"""For the controls that vary the flow: where the line of power against flow meets no flow, as a share of full power."""
+_OFF_BELOW, _UNLOADED_BELOW = 0.06, 0.65  # of loaded power
+
+
+class Compressor(Kind):
+    """A screw or piston air compressor, with its control and its cooling.
+
+    Loaded, it moves its `fad` at the density of its intake, and power = flow x isentropic work / package efficiency.
+    At part load power falls along a straight line. Power, flow and temperatures are judged only while it is loaded.
+    Where `running` and `loaded` are not wired, they are told from the power.
+    """
+
+    name = "air.compressor"
+    meter = "power"
+    service = "delivery"
+    timing = Timing(settle=15, alarm_on=600, alarm_off=300, smoothing=60)
+
+    loaded = Input(FLAG, "Whether it is delivering air.", setpoint=True)
+    intake_pressure = Input(ABSOLUTE_PRESSURE, "Of the air that it breathes.", default="1.01325 bara")
+    intake_temperature = Input(TEMPERATURE, "Of the air that it breathes.", default="25 degC")
+    discharge_pressure = Input(PRESSURE, "At its outlet.")
+    outdoor_temperature = Input(TEMPERATURE, "Of the air that a duct could bring it.")
+    speed = Input(SPEED, "Of a variable-speed machine.", setpoint=True)
+    load = Input(FRACTION, "The share of full flow that a modulating or variable-speed machine is at.", setpoint=True)
+    load_cycles = Input(NUMBER, "Its count of loadings, which shows cycles that fall between rows.", setpoint=True)
+
+    control = Choice(("load_unload", "start_stop", "modulating", "variable_speed"), "How it follows the demand.")
+    method = Choice(("isentropic", "polytropic"), "`polytropic` is a design rule with an empirical efficiency.")
+    fad = Parameter(AIR_VOLUME_FLOW, "Free air delivery at full load.", required=True, above=0)
+    package_efficiency = Parameter(
+        FRACTION, "Isentropic over electric power at full load.", default=0.75, at_least=0.2, at_most=1, fitted=True
+    )
+    drive_efficiency = Parameter(
+        FRACTION, "Shaft over electric power, for the polytropic method.", default=0.93, above=0, at_most=1
+    )
+    motor_rating = Parameter(POWER, "From the motor's plate.", above=0)
+    rated_speed = Parameter(SPEED, "The speed at which it gives its `fad`.", above=0)
+    unloaded_power_fraction = Parameter(FRACTION, "Unloaded over loaded power.", default=0.25, at_least=0, at_most=0.6)
+    no_flow_power_fraction = Parameter(
+        FRACTION, "Where part-load power would end: 70 % if modulating, 8 % at variable speed.", at_least=0, below=1
+    )
+    max_unloaded_share = Parameter(FRACTION, "The most of its time that it may idle.", default=0.7, above=0, at_most=1)
+    max_cycle_rate = Parameter(FREQUENCY, "The most loadings: 120 an hour, or 12 with `start_stop`.", above=0)
+    rated_temperature_rise = Parameter(
+        TEMPERATURE_DIFFERENCE, "From intake to air end at full load.", above=0, below="250 K", fitted=True
+    )
+    rated_power = Parameter(POWER, "The electric power at which that rise is stated; else its full load.", above=0)
+    thermostat_temperature = Parameter(TEMPERATURE, "The oil thermostat keeps it this warm.", default="75 degC")
+    cooler_approach = Parameter(
+        TEMPERATURE_DIFFERENCE, "Outlet over intake temperature.", default="10 K", at_least=0, fitted=True
+    )
+    max_intake_warming = Parameter(TEMPERATURE_DIFFERENCE, "Intake over outdoor temperature.", default="8 K", above=0)
+
+    power = Checked(POWER, "Electric, of the whole package.", needs=discharge_pressure, tolerance=0.06)
+    flow = Checked(AIR_FLOW, "From its own meter.", tolerance=0.07)
+    air_end_temperature = Checked(
+        TEMPERATURE, "Ahead of the cooler.", needs=rated_temperature_rise, tolerance=0, floor="10 K"
+    )
+    outlet_temperature = Checked(TEMPERATURE, "After the cooler.", tolerance=0, floor="7 K")
+
+    _state = either(loaded, (power, discharge_pressure), flow)
+    capacity = Computed(AIR_FLOW, "What it moves at full load from this intake.")
+    delivery = Computed(AIR_FLOW, "What it moves now.", needs=either(_state, load, (speed, rated_speed)))
+    idle_capacity = Computed(AIR_FLOW, "Its capacity while it runs unloaded, else zero.", needs=_state)
+    idle_power = Computed(POWER, "Its power while it runs unloaded, else zero.", needs=(_state, discharge_pressure))
+    healthy_power = Computed(POWER, "What it should draw, loaded or not.", needs=(delivery, discharge_pressure))
+    unloaded_share = Computed(FRACTION, "The share of the last hour or so that it ran unloaded.", needs=_state)
+    cycle_rate = Computed(FREQUENCY, "How often it loads.", needs=either(load_cycles, _state))
+    cycle_limit = Computed(FREQUENCY, "How often it may.")
+    intake_warming = Computed(TEMPERATURE_DIFFERENCE, "Intake over outdoor temperature.", needs=outdoor_temperature)
+
+    faults = (
+        Fault(
+            "high_power",
+            "draws too much power",
+            when=high(power) & unless(low(flow)),
+            advice="Check the drop over its oil separator, then its oil and bearings.",
+            others=("a package efficiency that was never calibrated",),
+        ),
+        Fault(
+            "worn",
+            "delivers too little air",
+            when=low(flow),
+            advice="Check its intake filter and inlet valve, then have the air end tested.",
+            others=("a blocked intake filter", "a slipping belt"),
+        ),
+        Fault(
+            "unloaded_running",
+            "runs unloaded most of the time",
+            when=above(unloaded_share, max_unloaded_share),
+            advice="Let it stop by itself when it idles, or trim with a smaller machine.",
+            others=("an inlet valve that fails to open",),
+            when_off=True,
+        ),
+        Fault(
+            "short_cycling",
+            "loads and unloads too often",
+            when=above(cycle_rate, cycle_limit),
+            advice="Widen its pressure band, drain the receiver, or add storage.",
+            category="process",
+            when_off=True,
+        ),
+        Fault(
+            "hot_intake",
+            "breathes hot air",
+            when=above(intake_warming, max_intake_warming),
+            advice="Ventilate the room, or duct outdoor air to its intake.",
+            priority="low",
+        ),
+        Fault(
+            "overheating",
+            "runs hot",
+            when=high(air_end_temperature),
+            advice="Check the oil level, and clean the oil cooler.",
+            category="process",
+            priority="high",
+            others=("a stuck oil thermostat",),
+        ),
+        Fault(
+            "cooler_fouled",
+            "delivers warm air",
+            when=high(outlet_temperature),
+            advice="Clean the aftercooler, and check its fan.",
+            category="process",
+        ),
+    )
+
+    def measure(self) -> Values:
+        on, loaded = self._on_and_loaded()
+        capacity, idling = self._capacity(), on - loaded
+        counted = self.past.rate("cycles", self.load_cycles)
+        seen = np.maximum(self.past.rate("loaded", loaded), 0)
+        cycles = np.where(self.has("load_cycles"), only(counted >= 0, counted), seen)  # a counter may be reset
+        self._on, self._loaded = on, loaded
+        return {
+            "capacity": capacity,
+            "delivery": self._delivery(loaded),
+            "idle_capacity": idling * capacity,
+            "unloaded_share": self.past.mean("idling", idling, window(self.past, HOUR, 40)),
+            "cycle_rate": self.past.mean("cycle_rate", cycles, window(self.past, HOUR / 2, 4)),
+            "cycle_limit": self.given_or("max_cycle_rate", (12 if self.control == "start_stop" else 120) / HOUR),
+            "intake_warming": self.intake_temperature - self.outdoor_temperature,
+        }
+
+    def operating(self) -> Array:
+        # With its load unknown it is still known to run.
+        return np.where(self._loaded > 0, 2, self._on)
+
+    def expect(self) -> Values:
+        full = self._full_load_power(self.discharge_pressure)
+        asked = self._asked_load()
+        load = np.where(self._is_asked(), asked, ratio(self.flow, self.capacity))
+        loaded_power = compression.part_load_power(full, load, self._no_flow_fraction())
+        unloaded_power = full * (0 if self.control == "start_stop" else self.unloaded_power_fraction)
+        loaded, idling = self._loaded > 0, self._on - self._loaded
+        drawn = self.given_or("power", loaded_power)
+        heat = ratio(drawn, self.given_or("rated_power", full))
+        heat = np.where(self.has("discharge_pressure"), heat, 1)
+        air_end = compression.air_end_temperature(self.intake_temperature, self.rated_temperature_rise, heat)
+        return {
+            "power": only(loaded, loaded_power),
+            "flow": only(loaded, self.capacity * asked),
+            "air_end_temperature": only(loaded, np.maximum(air_end, self.thermostat_temperature)),
+            "outlet_temperature": only(loaded, self.intake_temperature + self.cooler_approach),
+            "idle_power": np.where(idling == 0, 0, idling * self.given_or("power", unloaded_power)),
+            "healthy_power": np.where(loaded, loaded_power, np.where(idling == 0, 0, idling * unloaded_power)),
+        }
+
+    def excess(self, expected: Values) -> Values:
+        power = self.given_or("power", expected["power"])
+        capacity_ratio = ratio(self.flow, expected["flow"])
+        useful = expected["power"] * self.given_or("flow", 1) / np.where(self.has("flow"), expected["flow"], 1)
+        useful = np.where(self._is_asked(), useful, expected["power"])
+        while_loaded = {
+            "high_power": power - expected["power"],
+            "worn": compression.lost_capacity_power(power, expected["power"], capacity_ratio),
+            "hot_intake": compression.hot_intake_power(useful, self.intake_temperature, self.outdoor_temperature),
+        }
+        wastes = {fault: np.where(self._loaded == 0, 0, watts) for fault, watts in while_loaded.items()}
+        return wastes | {"unloaded_running": self.idle_power}
+
+    def cautions(self, expected: Values) -> dict[str, Flags]:
+        holds = compression.POLYTROPIC_RANGE if self.method == "polytropic" else compression.PACKAGE_RANGE
+        loaded = self._loaded > 0
+        found = {str(holds): loaded & holds.outside(ratio(self.discharge_pressure, self.intake_pressure))}
+        if self.control in NO_FLOW_FRACTION:
+            found["The part-load line holds from 30 % of full flow"] = loaded & (self.delivery < 0.3 * self.capacity)
+            blind = loaded & ~self._is_asked() & ~self.has("flow")
+            found["Its power cannot be judged without `load`, `flow`, or `speed` and `rated_speed`"] = blind
+        return found
+
+    def output(self) -> Array:
+        """Its delivery from its readings alone, for a network that it feeds."""
+        return self._delivery(self._on_and_loaded()[1])
+
+    def _capacity(self) -> Array:
+        if self.method == "polytropic":
+            return compression.free_air_mass_flow(self.fad)
+        return compression.free_air_mass_flow(self.fad, self.intake_pressure, self.intake_temperature)
+
+    def _full_load_power(self, discharge_pressure: Array) -> Array:
+        intake = self.intake_pressure, self.intake_temperature
+        if self.method == "polytropic":
+            air_end = self.intake_temperature + self.rated_temperature_rise
+            pressure_ratio = ratio(discharge_pressure, self.intake_pressure)
+            shaft = compression.shaft_power(self._capacity(), self.intake_temperature, air_end, pressure_ratio)
+            return shaft / self.drive_efficiency
+        # Below this its minimum-pressure valve, not the network, decides what it works against.
+        working = only(discharge_pressure > 2 * self.intake_pressure, discharge_pressure)
+        return self._capacity() * compression.specific_energy(*intake, working, self.package_efficiency)
+
+    def _on_and_loaded(self) -> tuple[Array, Array]:
+        """Each 1, 0 or unknown: from its flags, or else from its power or its flow."""
+        on: Array | float = 1.0
+        loaded: Array | float = 1.0
+        if not (self.has("running.given") & self.has("loaded")).all():
+            share = self._power_share()
+            by_power = self.has("power") & self.has("discharge_pressure")
+            flowing = np.where(self.has("flow"), _beyond(ratio(self.flow, self._capacity()), 0.1), 1)
+            on = np.where(by_power, _beyond(share, _OFF_BELOW), 1)
+            # At variable speed little power is little flow, not idling.
+            working = on if self.control == "variable_speed" else _beyond(share, _UNLOADED_BELOW)
+            loaded = np.where(by_power, working, flowing)
+            if not by_power.all():  # a machine that gives no air may as well be off as idling
+                on = np.where(by_power | self.has("running.given"), on, self.given_or("loaded", flowing))
+        on = np.sign(np.abs(self.given_or("running", on)))
+        loaded = np.sign(np.abs(self.given_or("loaded", loaded)))
+        if self.control == "start_stop":
+            loaded = np.where(self.has("running.given") & ~self.has("loaded"), on, loaded)
+        return on, np.where(on == 0, 0, loaded * on)
+
+    def _power_share(self) -> Array:
+        """A stopped machine's gauge may read nothing, so this counts from a working pressure at least."""
+        return ratio(self.power, self._full_load_power(np.maximum(self.discharge_pressure, 4 * self.intake_pressure)))
+
+    def _is_asked(self) -> Flags:
+        """Whether its load is known apart from its flow and power."""
+        by_signal = self.has("load") | (self.has("speed") & self.has("rated_speed"))
+        return by_signal | (self.control not in NO_FLOW_FRACTION)
+
+    def _asked_load(self) -> Array:
+        if self.control not in NO_FLOW_FRACTION:
+            return np.ones((1, 1))
+        load = self.given_or("load", ratio(self.speed, self.rated_speed))
+        return only(load > 0, load)
+
+    def _no_flow_fraction(self) -> Array:
+        return self.given_or("no_flow_power_fraction", NO_FLOW_FRACTION.get(self.control, 0))
+
+    def _delivery(self, loaded: Array) -> Array:
+        load = self._asked_load()
+        if not self._is_asked().all():
+            no_flow = self._no_flow_fraction()
+            load = np.where(self._is_asked(), load, np.clip((self._power_share() - no_flow) / (1 - no_flow), 0, 1))
+        return np.where(loaded == 0, 0, loaded * self.given_or("flow", load * self._capacity()))
+
+    @classmethod
+    def validate(cls, parameters: Mapping[str, Any]) -> dict[str, str]:
+        if parameters["method"] == "polytropic" and "rated_temperature_rise" not in parameters:
+            return {"method": "the polytropic method needs `rated_temperature_rise`. Add it."}
+        return {}
+
+
+def _beyond(value: Array, limit: float) -> Array:
+    """1 or 0, and unknown where the value is."""
+    return np.heaviside(value - limit, 0)
