@@ -18,9 +18,9 @@ from utiltwin.kinds import (
     either,
     high,
 )
-from utiltwin.kinds.cooling._water import water_heat
 from utiltwin.physics.arrays import Array, Flags, only, ratio
 from utiltwin.physics.cooling.chiller import carnot_cop, excess_at_equal_cooling, gordon_ng_power, losses_from_rating
+from utiltwin.physics.cooling.transfer import water_heat
 from utiltwin.units import CONDUCTANCE, NUMBER, POWER, TEMPERATURE, VOLUME_FLOW, Dimension
 
 THERMAL_RESISTANCE = Dimension("thermal resistance", "K/W", "K/kW")
