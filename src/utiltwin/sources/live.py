@@ -167,7 +167,9 @@ def plain_words(error: BaseException, address: str) -> str:
         case ConnectionRefusedError():
             return f"{address} refuses the connection. Check the port, and that its server is running"
         case ConnectionError():
-            return f"{address} closed the connection"
+            return (
+                f"{address} closed the connection. If that lasts, check the port, the protocol and its free connections"
+            )
         case socket.gaierror():
             return f"the name in {address} is not known on this network. Check it, or use the IP address"
         case ssl.SSLCertVerificationError():

@@ -60,9 +60,7 @@ async function main() {
     const order = JSON.parse(line);
     order.set?.forEach((value) => set(namespace, value));
     if (order.remove) {
-      const variable = variables.get(order.remove);
-      variable.setValueFromSource(variable.readValue().value, ua.StatusCodes.BadNodeIdUnknown);
-      namespace.deleteNode(variable);
+      namespace.deleteNode(variables.get(order.remove));
       variables.delete(order.remove);
     }
     if (order.stall) {

@@ -102,7 +102,7 @@ def _decoded(entries: Entries, table: Table, address: int) -> dict[str, Any]:
     values = {coding: {order: _value(entries, address, coding, order) for order in _ORDERS} for coding in _TYPES}
     plausible = [f"{c} {order}" for c in _TYPES for order in _ORDERS if _is_plausible(values[c][order], c)]
     place = {"address": address, "manual": manual_number(table, address), "hex": f"{entries[address]:04X}"}
-    return {**place, **values, "plausible": plausible}
+    return {**place, **{str(coding): values[coding] for coding in _TYPES}, "plausible": plausible}
 
 
 def _tables(rows: list[dict[str, Any]]) -> list[str]:

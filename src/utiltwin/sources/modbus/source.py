@@ -146,4 +146,4 @@ class ModbusSource(LiveSource):
         return Snapshot(self._decoder.values(), quality[block_of], age[block_of])
 
     def _reason(self, index: int) -> str:
-        return self._decoder.blocks[self._decoder.block_of[index]].error
+        return self._decoder.blocks[int(self._decoder.block_of[index])].error

@@ -94,7 +94,7 @@ class _Connection:
         self._accepted = True
         for first in range(0, len(self._topics), _TOPICS_PER_REQUEST):
             batch = self._topics[first : first + _TOPICS_PER_REQUEST]
-            self._asked[client.subscribe([(topic, self._settings.qos) for topic in batch])[1]] = batch
+            self._asked[client.subscribe([(topic, int(self._settings.qos)) for topic in batch])[1]] = batch
         if not self._topics:
             self._listener.on_subscribed()
 

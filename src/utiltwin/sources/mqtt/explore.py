@@ -55,7 +55,7 @@ async def explore(settings: MqttSettings, topic_filter: str, search: str, second
         return Discovery(found=[found[key] for key in sorted(found)], notes=notes)
 
 
-def _numbers(payload: bytes) -> dict[str, float]:
+def _numbers(payload: bytes | bytearray) -> dict[str, float]:
     numbers = {}
     with contextlib.suppress(ValueError):
         for path, value in leaves(payloads.parse(payload)):

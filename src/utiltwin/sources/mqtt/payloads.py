@@ -12,7 +12,7 @@ _MILLISECONDS_FROM = 1e11
 """As seconds this is the year 5138, as milliseconds 1973."""
 
 
-def parse(payload: bytes) -> Any:
+def parse(payload: bytes | bytearray) -> Any:
     """A JSON document, or else the text."""
     try:
         return orjson.loads(payload)

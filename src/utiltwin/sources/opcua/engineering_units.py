@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 
 from asyncua import ua
+from asyncua.ua.object_ids import ObjectIds
+from asyncua.ua.uaerrors._base import UaStatusCodeError
 
 from utiltwin.sources.opcua.node_ids import resolve
 from utiltwin.sources.opcua.session import Session, standard_node
@@ -16,15 +18,14 @@ _SPELLINGS = {"C": "degC", "F": "degF"}
 
 async def stated_units(session: Session, nodes: Sequence[ua.NodeId]) -> list[str]:
     """Each variable's unit as the server spells it; empty where it states none."""
-    step = ua.RelativePathElement(
-        standard_node(ua.ObjectIds.HasProperty), False, True, ua.QualifiedName("EngineeringUnits")
-    )
+    step = ua.RelativePathElement(standard_node(ObjectIds.HasProperty), TargetName=ua.QualifiedName("EngineeringUnits"))
+    step.IsInverse = False  # type: ignore[assignment]
     properties: dict[int, ua.NodeId] = {}
     for first in range(0, len(nodes), session.browse_limit):
         paths = [ua.BrowsePath(node, ua.RelativePath([step])) for node in nodes[first : first + session.browse_limit]]
         try:
             results = await session.client.uaclient.translate_browsepaths_to_nodeids(paths)
-        except ua.UaStatusCodeError:  # the smallest servers lack this service
+        except UaStatusCodeError:  # the smallest servers lack this service
             break
         for index, result in enumerate(results, first):
             if result.Targets:

@@ -6,6 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from asyncua import ua
+from asyncua.ua.attribute_ids import AttributeIds
+from asyncua.ua.object_ids import ObjectIds
 
 from utiltwin.plant.problems import InputError
 from utiltwin.sources.discovery import Discovery, Found
@@ -26,7 +28,7 @@ async def explore(settings: OpcUaSettings, folder: Path, root: str, search: str,
     async with open_session(settings, folder) as session:
         namespaces = await session.namespaces()
         start = resolve(root, namespaces)
-        if start is None or (await session.read([start], ua.AttributeIds.BrowseName))[0] is None:
+        if start is None or (await session.read([start], AttributeIds.BrowseName))[0] is None:
             raise InputError(f'The server has no node "{root}". Leave --node out to start at the top.')
         async for path, node in _variables(session, start, discovery.notes):
             if all(word in f"{path} {node.Identifier!s}".casefold() for word in search.casefold().split()):
@@ -44,13 +46,13 @@ async def explore(settings: OpcUaSettings, folder: Path, root: str, search: str,
 
 async def _variables(session: Session, start: ua.NodeId, notes: list[str]) -> AsyncIterator[tuple[str, ua.NodeId]]:
     """Each variable below `start` once, with its path, the nearest first."""
-    waiting, seen = deque([("", start)]), {start, standard_node(ua.ObjectIds.Server)}
+    waiting, seen = deque([("", start)]), {start, standard_node(ObjectIds.Server)}
     while waiting and len(seen) < _MOST_NODES:
         parents = [waiting.popleft() for _ in range(min(len(waiting), session.browse_limit, _NODES_PER_BROWSE))]
         for (parent, _), children in zip(parents, await _children(session, [n for _, n in parents]), strict=True):
             for child in children:
                 node = local(child.NodeId)
-                is_standard_property = child.ReferenceTypeId.Identifier == ua.ObjectIds.HasProperty and (
+                is_standard_property = child.ReferenceTypeId.Identifier == ObjectIds.HasProperty and (
                     child.BrowseName.NamespaceIndex == 0
                 )
                 if node in seen or is_standard_property or getattr(child.NodeId, "ServerIndex", 0):
@@ -71,7 +73,7 @@ async def _children(session: Session, nodes: list[ua.NodeId]) -> list[list[ua.Re
         ua.BrowseDescription(
             NodeId=node,
             BrowseDirection=ua.BrowseDirection.Forward,
-            ReferenceTypeId=standard_node(ua.ObjectIds.HierarchicalReferences),
+            ReferenceTypeId=standard_node(ObjectIds.HierarchicalReferences),
             IncludeSubtypes=True,
             NodeClassMask=ua.UInt32(ua.NodeClass.Object | ua.NodeClass.Variable),
             ResultMask=ua.UInt32(ua.BrowseResultMask.All),

@@ -4,7 +4,9 @@ import struct
 
 from asyncua import ua
 from asyncua.common.utils import Buffer
+from asyncua.ua.object_ids import ObjectIds
 from asyncua.ua.ua_binary import nodeid_from_binary, struct_from_binary
+from asyncua.ua.uaerrors._base import UaStatusCodeError
 
 from utiltwin.sources.opcua.values import NodeValues
 
@@ -25,11 +27,11 @@ def take_publish(response: Buffer, values: NodeValues) -> int | None:
     for _ in range(notifications):
         kind = nodeid_from_binary(response).Identifier
         body = Buffer(response.read(_length(response)) if response.read(1) != b"\0" else b"")
-        if kind == ua.ObjectIds.DataChangeNotification_Encoding_DefaultBinary:
+        if kind == ObjectIds.DataChangeNotification_Encoding_DefaultBinary:
             count = _length(body)
             values.take(bytes(body), 0, count)
-        elif kind == ua.ObjectIds.StatusChangeNotification_Encoding_DefaultBinary:
-            raise ua.UaStatusCodeError(int.from_bytes(body.read(4), "little"))
+        elif kind == ObjectIds.StatusChangeNotification_Encoding_DefaultBinary:
+            raise UaStatusCodeError(int.from_bytes(body.read(4), "little"))
     return sequence_number if notifications else None
 
 

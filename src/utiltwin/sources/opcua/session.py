@@ -11,10 +11,15 @@ from pathlib import Path
 from typing import Any, TypeVar
 from urllib.parse import urlsplit
 
-from asyncua import Client, ua
+from asyncua import ua
+from asyncua.client.client import Client
 from asyncua.common.utils import Buffer
 from asyncua.crypto import security_policies
+from asyncua.ua.attribute_ids import AttributeIds
+from asyncua.ua.object_ids import ObjectIds
+from asyncua.ua.status_codes import StatusCodes
 from asyncua.ua.ua_binary import struct_from_binary
+from asyncua.ua.uaerrors._base import UaError, UaStatusCodeError
 from cryptography import x509
 
 from utiltwin.sources.live import LinkError
@@ -37,10 +42,10 @@ _MODES = {"sign": ua.MessageSecurityMode.Sign, "encrypt": ua.MessageSecurityMode
 _UNSTATED_LIMIT, _LARGEST_REQUEST = 100, 1000
 """Nodes in one request. A larger one would hold up the daemon's other work while it is coded."""
 _TOO_LARGE = {
-    ua.StatusCodes.BadTooManyOperations,
-    ua.StatusCodes.BadRequestTooLarge,
-    ua.StatusCodes.BadResponseTooLarge,
-    ua.StatusCodes.BadEncodingLimitsExceeded,
+    StatusCodes.BadTooManyOperations,
+    StatusCodes.BadRequestTooLarge,
+    StatusCodes.BadResponseTooLarge,
+    StatusCodes.BadEncodingLimitsExceeded,
 }
 _CLOSING_TIME = 1.0
 
@@ -70,13 +75,13 @@ class Session:
             request.Parameters.TimestampsToReturn = ua.TimestampsToReturn.Source
             try:
                 response = await self.ask(request)
-            except ua.UaStatusCodeError as error:
+            except UaStatusCodeError as error:
                 self.read_limit = halved(len(part), error)
             else:
                 yield first, response
                 first += len(part)
 
-    async def read(self, nodes: Sequence[ua.NodeId], attribute: int = ua.AttributeIds.Value) -> list[Any]:
+    async def read(self, nodes: Sequence[ua.NodeId], attribute: int = AttributeIds.Value) -> list[Any]:
         """The attribute of each node; None where it is not good."""
         values = []
         async for _, coded in self.read_coded([read_value_id(node, attribute) for node in nodes]):
@@ -88,11 +93,11 @@ class Session:
         return values
 
     async def namespaces(self) -> list[str]:
-        return (await self.read([standard_node(ua.ObjectIds.Server_NamespaceArray)]))[0] or []
+        return (await self.read([standard_node(ObjectIds.Server_NamespaceArray)]))[0] or []
 
     async def learn_limits(self) -> None:
         names = "MaxNodesPerRead", "MaxMonitoredItemsPerCall", "MaxNodesPerBrowse"
-        ids = [getattr(ua.ObjectIds, f"Server_ServerCapabilities_OperationLimits_{name}") for name in names]
+        ids = [getattr(ObjectIds, f"Server_ServerCapabilities_OperationLimits_{name}") for name in names]
         stated = await self.read([standard_node(number) for number in ids])
         limits = (min(limit or _UNSTATED_LIMIT, _LARGEST_REQUEST) for limit in stated)
         self.read_limit, self.monitor_limit, self.browse_limit = limits
@@ -104,7 +109,7 @@ class Session:
             self.client.uaclient.revolve_security_token()
 
 
-def halved(size: int, error: ua.UaStatusCodeError) -> int:
+def halved(size: int, error: UaStatusCodeError) -> int:
     """The size to try after a request was refused. Any other refusal than one of size is raised."""
     if error.code not in _TOO_LARGE or size == 1:
         raise error
@@ -115,7 +120,7 @@ def standard_node(number: int) -> ua.NodeId:
     return ua.NodeId(ua.Int32(number))
 
 
-def read_value_id(node: ua.NodeId, attribute: int = ua.AttributeIds.Value) -> ua.ReadValueId:
+def read_value_id(node: ua.NodeId, attribute: int = AttributeIds.Value) -> ua.ReadValueId:
     return ua.ReadValueId(NodeId=node, AttributeId=ua.UInt32(attribute))
 
 
@@ -137,11 +142,11 @@ async def open_session(settings: OpcUaSettings, folder: Path) -> AsyncIterator[S
                 with contextlib.suppress(Exception):
                     async with asyncio.timeout(_CLOSING_TIME):
                         await client.close_session()
-    except (ua.UaError, ExceptionGroup) as error:
+    except (UaError, ExceptionGroup) as error:
         cause: BaseException = error
         while isinstance(cause, BaseExceptionGroup):
             cause = cause.exceptions[0]
-        if not isinstance(cause, ua.UaError):
+        if not isinstance(cause, UaError):
             raise
         raise LinkError(describe_failure(cause, settings, identity.path if identity else None)) from error
 
@@ -152,7 +157,7 @@ async def endpoints(settings: OpcUaSettings) -> list[ua.EndpointDescription]:
     try:
         async with _channel(client):
             return await client.get_endpoints()
-    except ua.UaError as error:
+    except UaError as error:
         raise LinkError(describe_failure(error, settings, None)) from error
 
 
@@ -192,7 +197,13 @@ async def _channel(client: Client) -> AsyncIterator[None]:
     protocol = client.uaclient.protocol
     try:
         await client.send_hello()
-        await client.open_secure_channel()
+        try:
+            await client.open_secure_channel()
+        except (AssertionError, ConnectionError) as error:
+            if client.security_policy.Mode == ua.MessageSecurityMode.None_:
+                raise ConnectionResetError from error
+            # A server that distrusts us may just hang up, or send a fault that the library trips over.
+            raise UaStatusCodeError(StatusCodes.BadSecurityChecksFailed) from error
         yield
     finally:
         with contextlib.suppress(Exception):

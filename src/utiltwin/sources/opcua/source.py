@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from asyncua import ua
+from asyncua.ua.status_codes import StatusCodes
 
 from utiltwin.sources.live import BAD, GOOD, MISSING, STALE, LinkError, LiveSource, Sentinels, until_next_poll
 from utiltwin.sources.opcua.engineering_units import find_wrong_units
@@ -28,6 +29,7 @@ class OpcUaSource(LiveSource):
         self._settings, self._folder, self._interval = settings, context.folder, settings.interval or context.interval
         self._values, self._sentinels = NodeValues(settings.points), Sentinels(settings.points)
         self._current_at = np.full(len(self._values.status), np.nan)
+        self._without_namespace: set[int] = set()
         self._heard_at = math.nan
         """When the server last showed that what we hold is current."""
         self._patience = 0.0
@@ -44,9 +46,9 @@ class OpcUaSource(LiveSource):
     async def _follow(self, session: Session) -> None:
         namespaces = await session.namespaces()
         nodes = [resolve(node, namespaces) for node in self._values.nodes]
-        for slot, node in enumerate(nodes):
-            if node is None:
-                self._values.refuse(slot, ua.StatusCodes.BadNodeIdInvalid)
+        self._without_namespace = {slot for slot, node in enumerate(nodes) if node is None}
+        for slot in self._without_namespace:
+            self._values.refuse(slot, StatusCodes.BadNodeIdUnknown)
         async with asyncio.TaskGroup() as tasks:
             tasks.create_task(session.keep_channel_open())
             tasks.create_task(self._watch_namespaces(session, namespaces))
@@ -113,7 +115,10 @@ class OpcUaSource(LiveSource):
 
     def _reason(self, index: int) -> str:
         slot = self._values.slot_of[index]
-        if (status := int(self._values.status[slot])) >= NOT_GOOD:
+        status = int(self._values.status[slot])
+        if slot in self._without_namespace and status != WAITING:
+            return 'the server has no such namespace. "utiltwin probe" lists its nodes with theirs'
+        if status >= NOT_GOOD:
             return "" if status == WAITING else describe_status(status)
         if self._settings.timestamps == "source":
             lag = time.time() - float(self._values.source_times(slot))

@@ -5,6 +5,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 from asyncua import ua
+from asyncua.ua.status_codes import StatusCodes
+from asyncua.ua.uaerrors._base import UaStatusCodeError
 
 from utiltwin.sources.live import LinkError
 from utiltwin.sources.opcua.responses import take_publish
@@ -13,6 +15,7 @@ from utiltwin.sources.opcua.values import NodeValues
 
 _KEEP_ALIVE, _LIFETIME = 1.0, 30.0
 _VALUES_PER_MESSAGE = 5000
+_VANISHED = StatusCodes.BadNodeIdUnknown, StatusCodes.BadNodeIdInvalid
 
 
 class Subscription:
@@ -60,7 +63,7 @@ class Subscription:
         while batch := waiting[first : first + self._session.monitor_limit]:
             try:
                 accepted = await self._add(batch)
-            except ua.UaStatusCodeError as error:
+            except UaStatusCodeError as error:
                 self._session.monitor_limit = halved(len(batch), error)
                 continue
             if not accepted and not every_node:
@@ -95,7 +98,7 @@ class Subscription:
 
     async def _drop_vanished(self) -> None:
         """A node that a program download removed and put back does not wake its old item on every server."""
-        unknown = np.flatnonzero(self._values.status == ua.StatusCodes.BadNodeIdUnknown).tolist()
+        unknown = np.flatnonzero(np.isin(self._values.status, _VANISHED)).tolist()
         vanished = [slot for slot in unknown if slot in self._items]
         for first in range(0, len(vanished), self._session.monitor_limit):
             batch = vanished[first : first + self._session.monitor_limit]

@@ -14,13 +14,14 @@ from typing import Any
 import numpy as np
 from asyncua import ua
 from asyncua.common.utils import Buffer
+from asyncua.ua.status_codes import StatusCodes
 from asyncua.ua.ua_binary import struct_from_binary
 from numpy.typing import NDArray
 
 from utiltwin.physics.arrays import Array
 from utiltwin.sources.opcua.settings import OpcUaPoint
 
-WAITING, NO_DATA = ua.StatusCodes.BadWaitingForInitialData, ua.StatusCodes.BadNoData
+WAITING, NO_DATA = StatusCodes.BadWaitingForInitialData, StatusCodes.BadNoData
 NOT_GOOD = 0x4000_0000
 """Status codes from here on are uncertain or bad."""
 
@@ -60,7 +61,8 @@ class NodeValues:
             if index is not None:
                 self._elements.setdefault(slots[node, None], []).append((slot, index))
         # Python writes quickly to an array.array, and numpy reads the same memory.
-        self._values, self._status, self._ticks = (array(code, [0]) * len(slots) for code in "dIq")
+        self._values = array("d", [0.0]) * len(slots)
+        self._status, self._ticks = array("I", [0]) * len(slots), array("q", [0]) * len(slots)
         self.values = np.frombuffer(self._values, np.float64)
         self.status = np.frombuffer(self._status, np.uint32)
         self.status[:] = WAITING
@@ -114,11 +116,11 @@ class NodeValues:
 def _number(value: Any, index: int | None) -> tuple[float, int]:
     if index is not None:
         if not isinstance(value, list | bytes) or index >= len(value):
-            return math.nan, ua.StatusCodes.BadIndexRangeNoData
+            return math.nan, StatusCodes.BadIndexRangeNoData
         value = value[index]
     try:
         if isinstance(value, int | float | str):
             return float(value), 0
     except ValueError:
         pass
-    return math.nan, ua.StatusCodes.BadTypeMismatch
+    return math.nan, StatusCodes.BadTypeMismatch

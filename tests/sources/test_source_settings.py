@@ -1,0 +1,79 @@
+import pytest
+from pydantic import ValidationError
+
+from utiltwin.sources.modbus.addresses import locate
+from utiltwin.sources.modbus.settings import ModbusSettings
+from utiltwin.sources.mqtt.settings import MqttSettings
+from utiltwin.sources.opcua.settings import OpcUaSettings
+
+MODBUS = ModbusSettings, {"url": "tcp://127.0.0.1"}
+OPCUA = OpcUaSettings, {"url": "opc.tcp://127.0.0.1", "security": "none"}
+MQTT = MqttSettings, {"url": "mqtt://127.0.0.1"}
+
+
+@pytest.mark.parametrize(
+    ("number", "table", "place"),
+    [
+        (40_001, None, ("holding", 0)),
+        (49_999, None, ("holding", 9998)),
+        (465_536, None, ("holding", 65_535)),
+        (30_010, None, ("input", 9)),
+        (10_001, None, ("discrete", 0)),
+        (1, None, ("coil", 0)),
+        (20_000, "coil", ("coil", 19_999)),
+        (100, "holding", ("holding", 99)),
+    ],
+)
+def test_a_manuals_number_gives_table_and_wire_address(number, table, place):
+    assert locate(number, table, "manual") == place
+
+
+def point(**keys):
+    return {"points": {"p": keys}}
+
+
+@pytest.mark.parametrize(
+    ("source", "keys", "where", "words"),
+    [
+        (MODBUS, {"url": "http://plc"}, "url", "tcp://"),
+        (MODBUS, {"url": "tcp://plc:99999"}, "url", "port"),
+        (MODBUS, point(address=400_001), "address", "numbering: manual"),
+        (MODBUS, point(address=40_000) | {"numbering": "manual"}, "address", "numbering: wire"),
+        (MODBUS, point(address=40_001, table="input") | {"numbering": "manual"}, "address", '"holding", not "input"'),
+        (MODBUS, point(address=65_535, type="float32"), "address", "past the end"),
+        (MODBUS, point(address=0, type="float32", table="coil"), "address", "single bit"),
+        (MODBUS, point(address=0, type="float32", bit=1), "bit", "no bits"),
+        (MODBUS, point(address=0, bit=16), "bit", "0 to 15"),
+        (MODBUS, point(address=0, unit_id=0) | {"url": "rtu://COM3"}, "unit_id", "broadcast"),
+        (OPCUA, point(node="Air.Header.P"), "node", "ns=2;s="),
+        (OPCUA, point(node="ns=70000;i=1"), "node", "too large"),
+        (OPCUA, {"security": "Basic128Rsa15"}, "policy", "Basic256Sha256"),
+        (OPCUA, {"security": {"policy": "Basic256Sha256", "certificate": "a.pem"}}, "security", "go together"),
+        (OPCUA, {"url": "opc.tcp://me:s3cret@plc"}, "url", '"password"'),
+        (MQTT, point(topic="plant/+/t"), "topic", "wildcard"),
+        (MQTT, point(topic="t", path="a..b"), "path", "not a path"),
+        (MQTT, {"tls": {"ca": "ca.pem"}}, None, "mqtts://"),
+        (MQTT, {"password": "s3cret"}, None, 'no "user"'),
+    ],
+)
+def test_a_wrong_setting_is_named_with_its_remedy(source, keys, where, words):
+    section, valid = source
+    with pytest.raises(ValidationError) as refusal:
+        section(**valid | keys)
+    (error,) = refusal.value.errors()
+    assert (error["loc"] or [None])[-1] == where
+    assert words in error["msg"]
+    assert "s3cret" not in str(refusal.value)
+
+
+def test_opcua_security_must_be_said():
+    with pytest.raises(ValidationError, match="security"):
+        OpcUaSettings(url="opc.tcp://127.0.0.1")
+
+
+@pytest.mark.parametrize(
+    ("url", "shown"),
+    [("tcp://plc", "plc:502"), ("tcp://[::1]:5020", "[::1]:5020"), ("rtu://COM3", "COM3"), ("rtu:///dev/a", "/dev/a")],
+)
+def test_modbus_urls(url, shown):
+    assert str(ModbusSettings(url=url).endpoint) == shown
