@@ -1,0 +1,48 @@
+"""What equipment that carries a liquid has in common."""
+
+import numpy as np
+
+from utiltwin.kinds import Input, Kind, Link, Parameter
+from utiltwin.physics.arrays import Array
+from utiltwin.physics.machines import input_power
+from utiltwin.physics.properties import water
+from utiltwin.units import DENSITY, ENERGY_PER_VOLUME, FRACTION, TEMPERATURE, Dimension
+
+VISCOSITY = Dimension("viscosity", "Pa*s", "mPa*s")
+JUST_UPSTREAM = Link("*", "outlet_pressure", "max")
+"""The highest outlet pressure of what feeds it, since a spare pump behind its non-return valve reads low."""
+
+
+def upstream_specific_energy() -> Input:
+    return Input(
+        ENERGY_PER_VOLUME,
+        "What the liquid has cost so far, to price a leak.",
+        links=(Link(("common.pump", "water.ro"), "specific_energy"),),
+    )
+
+
+def in_use(running: Array, flow: Array, least_flow: Array | float) -> Array:
+    """1 while it is switched on and carries a flow worth judging, 0 if it is plainly not, else unknown."""
+    return np.where((running == 0) | (flow <= least_flow), 0.0, np.sign(np.abs(running * flow)))
+
+
+class Liquid(Kind):
+    temperature = Input(TEMPERATURE, "Of the liquid.", default="20 degC")
+    density = Parameter(DENSITY, "Of the liquid, if it is not water.", above=0)
+
+    def liquid_density(self) -> Array:
+        return self.given_or("density", water.density(self.temperature))
+
+
+class Pumped(Kind):
+    """Equipment whose extra pressure drop a pump must make good."""
+
+    pumping_efficiency = Input(
+        FRACTION,
+        "From wire to water, of the pumps that feed it.",
+        default=0.7,
+        links=(Link("common.pump", "healthy_efficiency"),),
+    )
+
+    def pumping_power(self, flow: Array, pressure: Array) -> Array:
+        return input_power(flow, pressure, self.pumping_efficiency)
