@@ -3,13 +3,15 @@
 import json
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from utiltwin.plant.problems import InputError
 
 FILE_NAME = "store.sqlite"
+_DAMAGE_NOTE = ".damaged"
+_CHECKED_BYTES = 50_000_000
 _APPLICATION_ID = 0x5554574E  # "UTWN"
 
 # Script n takes a store from format n to n + 1. A released script never changes; a new format adds one.
@@ -79,6 +81,9 @@ def snapshot(file: Path) -> Iterator[sqlite3.Connection]:
             db.executescript(";".join(MIGRATIONS))
             yield db
     except sqlite3.Error as error:
+        if is_damage(error):
+            with suppress(OSError):
+                file.with_suffix(_DAMAGE_NOTE).touch()
         raise StoreError(f"{file} cannot be read: {error}.") from error
 
 
@@ -91,6 +96,19 @@ def connect_read_only(file: Path) -> sqlite3.Connection:
 def is_damage(error: BaseException) -> bool:
     """Whether the file itself is broken, rather than the disk full or the file busy."""
     return getattr(error, "sqlite_errorcode", 0) & 0xFF in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+
+
+def check(db: sqlite3.Connection, file: Path, *, starting: bool) -> None:
+    """Raise damage that writing would not meet: what a reader has noted, or what a quick look at a small file finds."""
+    note = file.with_suffix(_DAMAGE_NOTE)
+    if damaged := note.exists() or starting:
+        is_small = file.stat().st_size < _CHECKED_BYTES
+        damaged = db.execute("PRAGMA quick_check(1)").fetchone() != ("ok",) if is_small else note.exists()
+        note.unlink(missing_ok=True)
+    if damaged:
+        error = sqlite3.DatabaseError("database disk image is malformed")
+        error.sqlite_errorcode = sqlite3.SQLITE_CORRUPT
+        raise error
 
 
 def mark(db: sqlite3.Connection, key: str, default: int = 0) -> int:

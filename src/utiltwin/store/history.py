@@ -45,7 +45,8 @@ def read_history(db: sqlite3.Connection, selection: Selection, start: int, end: 
     level = _level_for(db, start, end, max_points)
     clock, data = read_level(db, selection, level, start // WIDTHS[level] * WIDTHS[level], end)
     if start >= end or not clock.size:
-        return History(selection.series[0], *np.zeros((4, 0)), 0.0)
+        nothing = np.zeros(0)
+        return History(selection.series[0], nothing, nothing, nothing, nothing, 0.0)
     step = WIDTHS[level]
     if level or clock.shape[1] + clock[GAP, 1:].sum() > max_points:
         step *= -((start - end) // (step * max(1, max_points - 1)))  # one point is spare for a range off the grid
@@ -84,7 +85,7 @@ def _level_for(db: sqlite3.Connection, start: int, end: int, max_points: int) ->
     if horizon(db, 0) <= start:
         if (end - start) / WIDTHS[1] < max_points / 4:
             return 0
-        if sum(span.rows for span in spans.overlapping(db, 0, start, end, max_points // 60 + 62)) <= max_points:
+        if sum(span.rows for span in spans.overlapping(db, 0, start, end, max_points + 1)) <= max_points:
             return 0
     suitable = (k for k in LEVELS[1:] if (end - start) / WIDTHS[k] <= 1.5 * max_points and horizon(db, k) <= start)
     return next(suitable, LEVELS[-1])

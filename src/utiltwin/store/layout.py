@@ -69,7 +69,9 @@ class Layout:
         for index, (group, start, stop) in enumerate(self._groups):
             is_points = start < self._point_width
             block = (spread if is_points and not exact[index] else single)[..., start:stop]
-            yield group, np.concatenate([block, codes[..., start:stop]]) if is_points and flagged[index] else block
+            if is_points and flagged[index]:
+                block = np.concatenate([block, codes[..., start:stop]], dtype=block.dtype)
+            yield group, block
 
 
 def _shorten(computed: Floats) -> None:

@@ -33,7 +33,7 @@ def buckets(clock: Index, width: int) -> tuple[Index, Index]:
     return starts, np.array(merged)
 
 
-def of_ticks(ticks: Array, clock: Index, starts: Index, codes: Array | None = None, code_count: int = 0) -> Array:
+def of_ticks(ticks: Array, clock: Index, starts: Index, codes: Array, code_count: int) -> Array:
     """The roll-up of ticks in the buckets that begin at the rows `starts`."""
     values, seconds = ticks[VALUE], clock[WEIGHT][:, None] / 1000
     known = np.isfinite(values)
@@ -42,7 +42,7 @@ def of_ticks(ticks: Array, clock: Index, starts: Index, codes: Array | None = No
         mean = _reduce(np.add, np.where(known, values, 0) * seconds, starts) / covered
     planes = [mean, _reduce(np.fmin, values, starts), _reduce(np.fmax, values, starts), covered]
     for code in range(code_count):
-        has_code = codes == code
+        has_code = np.equal(codes, code)
         planes.append(_reduce(np.add, has_code * seconds, starts) if has_code.any() else np.zeros_like(covered))
     return np.array(planes)
 

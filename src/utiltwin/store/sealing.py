@@ -11,16 +11,17 @@ from utiltwin.store.codec import Index
 from utiltwin.store.layout import Family, family_of
 from utiltwin.store.rollup import FIRST_CODE, LEVELS, WIDTHS
 
-SEAL_ROWS = 60
+SEAL_ROWS = 48
+MOST_PENDING_TICKS = 120
 _CODE_COUNTS: dict[int, int] = {Family.VALUE: 4, Family.STATE: 5}
 
 
-def seal_due(db: sqlite3.Connection, finest: int = 0) -> bool:
+def seal_due(db: sqlite3.Connection, finest: int = 0, least_ticks: int = SEAL_ROWS) -> bool:
     """Seal each level that has enough pending rows, and say whether any had."""
     for level in LEVELS[finest:]:
         # A bucket that two spans share counts in both, so one row of each span is discounted.
         query = "SELECT total(max(rows - ?, 1)) FROM spans INDEXED BY spans_pending WHERE pending AND level = ?"
-        if db.execute(query, (level > 0, level)).fetchone()[0] < SEAL_ROWS:
+        if db.execute(query, (level > 0, level)).fetchone()[0] < (SEAL_ROWS if level else least_ticks):
             return level > finest
         waiting = spans.pending(db, level)
         run = spans.Run(db, level, waiting)
@@ -42,7 +43,7 @@ def write_sealed(db: sqlite3.Connection, level: int, clock: Index, blocks: Itera
     for group, block in blocks:
         if level:
             block = rollup.merge(block, parts)
-            data = codec.packed(block.astype(np.float32))
+            data = codec.packed(_trimmed(block))
         else:
             exact = family_of(group) == Family.VALUE and not codec.fits_single(block[0]).all()
             needed = block if block[1:].any() else block[:1]
@@ -51,7 +52,7 @@ def write_sealed(db: sqlite3.Connection, level: int, clock: Index, blocks: Itera
         if rolls_up:
             summary = rollup.merge(block, starts) if level else _roll_up_ticks(group, block, clock, starts)
             encode = codec.plain if len(starts) <= 2 else codec.packed
-            spans.put_blocks(db, coarse, [(group, encode(summary.astype(np.float32)))])
+            spans.put_blocks(db, coarse, [(group, encode(_trimmed(summary)))])
     spans.count_bytes(db, sealed, level)
 
 
@@ -61,6 +62,12 @@ def _roll_up_ticks(group: int, ticks: Array, clock: Index, starts: Index) -> Arr
         ticks = np.concatenate([ticks, np.zeros_like(ticks)])
     codes = rollup.quality_codes(ticks) if family == Family.VALUE else ticks[rollup.VALUE]
     return rollup.of_ticks(ticks, clock, starts, codes, _CODE_COUNTS.get(family, 0))
+
+
+def _trimmed(summary: Array) -> codec.Floats:
+    """Without the last planes if they are all zero, which is how absent ones are read."""
+    used = np.flatnonzero(summary.any(axis=(1, 2)))
+    return summary[: max(FIRST_CODE, used.max(initial=0) + 1)].astype(np.float32)
 
 
 def _planes(level: int, group: int) -> int:

@@ -16,7 +16,7 @@ from utiltwin.store.codec import Index
 from utiltwin.store.database import FILE_NAME, mark, open_for_writing, set_mark
 from utiltwin.store.layout import Layout
 from utiltwin.store.retention import Retention, prune, shrink
-from utiltwin.store.rollup import TIME, WEIGHT
+from utiltwin.store.rollup import TIME, WEIGHT, WIDTHS
 from utiltwin.twin.journal import Alarm, AlarmEvent
 from utiltwin.twin.samples import Samples
 
@@ -78,15 +78,18 @@ class Store:
             for start in range(0, len(samples.time), step):
                 rows = slice(start, start + step)
                 blocks = self._layout.blocks(samples.values[rows], samples.quality[rows])
-                if clock[:, rows].shape[1] >= sealing.SEAL_ROWS and not spans.pending(db, 0):
+                if clock[:, rows].shape[1] >= sealing.SEAL_ROWS:
+                    sealing.seal_due(db, 0, 1)
                     wide = ((group, block.astype(np.float64)) for group, block in blocks)
                     sealing.write_sealed(db, 0, clock[:, rows], wide)
                     sealing.seal_due(db, 1)
                     sealed = True
                 else:
+                    # Sealed between two minutes, a minute's roll-up comes in one piece.
+                    new_minute = clock[TIME, start] % WIDTHS[1] < clock[WEIGHT, start]
+                    sealed |= sealing.seal_due(db, 0, sealing.SEAL_ROWS if new_minute else sealing.MOST_PENDING_TICKS)
                     span = spans.create(db, 0, clock[:, rows], is_pending=True)
                     spans.put_blocks(db, span, ((group, codec.plain(block)) for group, block in blocks))
-                    sealed |= sealing.seal_due(db)
             pruned = sealed and prune(db, self.retention)
         if pruned or len(samples.time) > 1:
             try:

@@ -16,7 +16,7 @@ from filelock import BaseFileLock
 
 from utiltwin.plant.problems import InputError
 from utiltwin.store import salvage
-from utiltwin.store.database import FILE_NAME, is_damage
+from utiltwin.store.database import FILE_NAME, check, is_damage
 from utiltwin.store.retention import Retention
 from utiltwin.store.store import Store, lock_folder
 from utiltwin.twin.journal import Alarm, AlarmEvent
@@ -152,6 +152,7 @@ class StoreWriter:
     def _write(self) -> None:
         store = self._store or self._open()
         store.retention = self.retention
+        check(store.db, self.folder / FILE_NAME, starting=False)
         with self._changed:
             records, state, self._records, self._state = self._records, self._state, [], {}
         if records or state:
@@ -185,6 +186,7 @@ class StoreWriter:
         self._lock = self._lock or lock_folder(self.folder)
         store = Store(self.folder, locked=True)
         try:
+            check(store.db, self.folder / FILE_NAME, starting=True)
             if self._damaged:
                 salvage.copy_records(self._damaged, store)
         except BaseException:

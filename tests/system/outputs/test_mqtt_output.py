@@ -1,5 +1,6 @@
 import contextlib
 import json
+import socket
 import threading
 from datetime import datetime
 from urllib.parse import unquote
@@ -173,6 +174,16 @@ async def test_data_is_kept_until_the_certificate_and_the_password_are_right(tmp
         async with running(tmp_path, broker.url, **right) as output:
             await delivered(output)
     assert "hunter22" not in caplog.text
+
+
+async def test_an_older_broker_is_asked_again_in_version_3_1_1(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as old_broker:
+        old_broker.settimeout(60)
+        async with running(tmp_path, f"mqtt://127.0.0.1:{old_broker.getsockname()[1]}"):
+            for level in (b"MQTT\x05", b"MQTT\x04"):
+                with old_broker.accept()[0] as connection:
+                    assert level in connection.recv(1000)
+                    connection.sendall(b"\x20\x02\x00\x01")  # CONNACK: unacceptable protocol version
 
 
 async def test_data_is_kept_while_the_topic_is_forbidden(tmp_path):

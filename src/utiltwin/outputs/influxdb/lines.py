@@ -79,7 +79,9 @@ class _Template:
         pieces[:, 0] = b","
         pieces[opens, 0] = self._heads[lines[opens]]
         pieces[:, 1], pieces[:, 2] = self._names[known], texts[self._columns[known]]
-        return b"".join(pieces.ravel().tolist())
+        # In parts, since `join` takes 80 bytes of memory for each piece.
+        parts = (pieces[start : start + 4000].ravel().tolist() for start in range(0, len(pieces), 4000))
+        return b"".join(map(b"".join, parts))
 
 
 def head(measurement: str, **tags: str) -> bytes:

@@ -117,11 +117,12 @@ def _asset_form(series: tuple[Series, ...], columns: list[int]) -> _Form:
         return "".join(f'"{_KEYS.get(series[c].field, series[c].field)}":%b,' for c in members).encode()
 
     own = quantities.pop("", [])
+    units = (b'"delivered_unit":' + _json(series[c].unit) + b"," for c in own if series[c].field == "delivered")
     checked = (
         _json(name) + b":{" + fields(members) + b'"unit":' + _json(series[members[0]].unit) + b"}"
         for name, members in quantities.items()
     )
-    text = b'"kind":' + _json(series[columns[0]].origin) + b"," + fields(own) + b'"quantities":{'
+    text = b'"kind":' + _json(series[columns[0]].origin) + b"," + fields(own) + b"".join(units) + b'"quantities":{'
     return _Form(text + b",".join(checked) + b"}", own + [c for members in quantities.values() for c in members])
 
 
