@@ -26,6 +26,7 @@ COMMANDS = {
     "export": "Write stored history to CSV or Parquet.",
     "backup": "Copy the store, also while the daemon runs.",
     "kinds": "List the kinds of equipment, with their inputs, parameters and faults.",
+    "schema": "Print the JSON Schema of the plant file, for editors.",
     "trust": "Trust an OPC UA server's certificate.",
     "password": "Make a password hash or a token for the dashboard.",
 }

@@ -4,12 +4,14 @@ import typer
 
 from utiltwin.cli.printing import JsonFlag, print_json, print_table
 from utiltwin.kinds import find_kind, kind_names
-from utiltwin.kinds.reference import describe, remarks
+from utiltwin.kinds.reference import describe, manual_page, remarks
 from utiltwin.plant.problems import InputError, suggest
 
 
 def command(
-    kind: Annotated[str | None, typer.Argument(help="One kind, to see it in full.")] = None, as_json: JsonFlag = False
+    kind: Annotated[str | None, typer.Argument(help="One kind, to see it in full.")] = None,
+    as_json: JsonFlag = False,
+    markdown: Annotated[bool, typer.Option("--markdown", help="Print them in full, as a page of the manual.")] = False,
 ) -> None:
     """List the kinds of equipment, or show one's inputs, parameters and faults."""
     if kind and kind not in kind_names():
@@ -17,6 +19,8 @@ def command(
     described = [describe(find_kind(name)) for name in ([kind] if kind else kind_names())]
     if as_json:
         print_json({"kinds": described})
+    elif markdown:
+        print(manual_page(described))
     elif kind:
         _print_in_full(described[0])
     else:

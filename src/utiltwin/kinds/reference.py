@@ -1,6 +1,7 @@
 """A kind's declarations as plain data, from which the command, the manual and the dashboard describe it."""
 
 import inspect
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -61,3 +62,32 @@ def remarks(field: dict[str, Any]) -> str:
     if field.get("taken_from"):
         said.append(f"else from {', '.join(field['taken_from'])}")
     return "; ".join(said)
+
+
+def manual_page(kinds: list[dict[str, Any]]) -> str:
+    lines = [
+        "# Kinds",
+        "",
+        "Made from the declarations by `make generated`; `utiltwin kinds KIND` prints the same. A unit below is the one",
+        "that results are shown in: a plant file may use any that fits. A *checked* input is compared with its expected",
+        "value, and a *fitted* parameter is one that `calibrate` fits.",
+        "",
+    ]
+    lines += _table(
+        ("Kind", "What it is"), [(f"[`{k['kind']}`](#{k['kind'].replace('.', '')})", k["summary"]) for k in kinds]
+    )
+    for kind in kinds:
+        lines += ["", f"## {kind['kind']}", "", kind["summary"], "", kind["method"]]
+        for title in ("inputs", "parameters"):
+            rows = [(f"`{f['name']}`", f["unit"], f["description"], remarks(f)) for f in kind[title]]
+            lines += ["", *_table((title[:-1].capitalize(), "Unit", "Meaning", "Remarks"), rows)] if rows else []
+        faults = [(f"`{f['name']}`", f["class"], f["when"], f["advice"]) for f in kind["faults"]]
+        lines += ["", *_table(("Fault", "Class", "When", "Advice"), faults)] if faults else []
+        timing = ", ".join(f"`{name}` {seconds:g} s" for name, seconds in kind["timing"].items())
+        lines += ["", f"Timing: {timing}. Waste is paid as {kind['carrier']}."]
+    return "\n".join(lines)
+
+
+def _table(heads: tuple[str, ...], rows: Sequence[tuple[str, ...]]) -> list[str]:
+    cells = [heads, ("---",) * len(heads), *rows]
+    return ["| " + " | ".join(cell.replace("|", "\\|") for cell in row) + " |" for row in cells]

@@ -8,7 +8,7 @@ from utiltwin.plant.problems import InputError
 
 
 def parse_time(text: str, zone: ZoneInfo, option: str, *, end: bool = False) -> float:
-    """Seconds since 1970 from ISO 8601, in `zone` unless it has an offset. As an `end`, a date takes in its whole day."""
+    """Seconds since 1970 from ISO 8601, in `zone` unless it has an offset. An `end` date includes its day."""
     try:
         if re.fullmatch(r"\d{4}-\d\d-\d\d", text.strip()):
             moment = datetime.combine(date.fromisoformat(text.strip()) + timedelta(days=end), datetime.min.time())

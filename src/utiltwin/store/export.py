@@ -41,7 +41,7 @@ def choose(series: Sequence[Series], patterns: Sequence[str]) -> list[str]:
 
 def wide_table(samples: Samples, zone: str, *, quality: bool, state_names: bool) -> pl.DataFrame:
     """One row a moment, one column a series."""
-    columns, codes = [_times("time", samples.time, zone)], iter(samples.quality.T)
+    columns, codes = [zoned_times("time", samples.time, zone)], iter(samples.quality.T)
     for one, values in zip(samples.series, samples.values.T, strict=True):
         name = f"{one.name} [{one.unit}]" if one.unit and not one.name.endswith(f" [{one.unit}]") else one.name
         column = pl.Series("time []" if name == "time" else name, values, nan_to_null=True)
@@ -60,7 +60,7 @@ def long_table(samples: Samples, zone: str) -> pl.DataFrame:
     codes[:, [one.field == "value" for one in samples.series]] = samples.quality
     return pl.DataFrame(
         [
-            _times("time", np.repeat(samples.time, count), zone),
+            zoned_times("time", np.repeat(samples.time, count), zone),
             pl.Series("series", [one.name for one in samples.series], pl.String).gather(which),
             pl.Series("value", samples.values.ravel(), nan_to_null=True),
             pl.Series("unit", [one.unit or None for one in samples.series], pl.String).gather(which),
@@ -70,7 +70,7 @@ def long_table(samples: Samples, zone: str) -> pl.DataFrame:
 
 
 def alarm_table(alarms: Sequence[Alarm], zone: str) -> pl.DataFrame:
-    times = [_times(key, np.array([getattr(a, key) for a in alarms], float), zone) for key in ("start", "end")]
+    times = [zoned_times(key, np.array([getattr(a, key) for a in alarms], float), zone) for key in ("start", "end")]
     return pl.DataFrame(times).hstack(_alarm_columns(alarms))
 
 
@@ -78,7 +78,7 @@ def journal_table(events: Sequence[AlarmEvent], zone: str) -> pl.DataFrame:
     texts = [
         pl.Series(key, [getattr(e, key) or None for e in events], pl.String) for key in ("action", "actor", "comment")
     ]
-    times = _times("time", np.array([event.time for event in events], float), zone)
+    times = zoned_times("time", np.array([event.time for event in events], float), zone)
     return pl.DataFrame([times, *texts]).hstack(_alarm_columns([event.alarm for event in events]))
 
 
@@ -93,7 +93,7 @@ def write(tables: Iterable[pl.DataFrame], file: Path) -> int:
                 with whole.open("ab") as out:
                     out.write(b"" if number else codecs.BOM_UTF8)  # without it, Excel garbles accents
                     out.flush()
-                    _for_spreadsheets(table).write_csv(out, include_header=not number)
+                    for_spreadsheets(table).write_csv(out, include_header=not number)
             else:
                 parts.append(Path(folder, f"{number}.parquet"))
                 table.write_parquet(parts[-1], compression="lz4")
@@ -104,7 +104,7 @@ def write(tables: Iterable[pl.DataFrame], file: Path) -> int:
     return rows
 
 
-def _times(name: str, seconds: Array, zone: str) -> pl.Series:
+def zoned_times(name: str, seconds: Array, zone: str) -> pl.Series:
     milliseconds = pl.Series(name, np.rint(seconds * 1000), nan_to_null=True).cast(pl.Int64)
     return milliseconds.cast(pl.Datetime("ms", "UTC")).dt.convert_time_zone(zone)
 
@@ -114,7 +114,7 @@ def _alarm_columns(alarms: Sequence[Alarm]) -> pl.DataFrame:
     return pl.DataFrame({key: [alarm[key] for alarm in shown] for key in _ALARM_COLUMNS}, _ALARM_COLUMNS, strict=False)
 
 
-def _for_spreadsheets(table: pl.DataFrame) -> pl.DataFrame:
+def for_spreadsheets(table: pl.DataFrame) -> pl.DataFrame:
     """ISO times, and a quote mark before any text that a spreadsheet would run as a formula."""
     formula = r"^(\s*[=+\-@]|[\t\r])"
     table = table.with_columns(pl.col(pl.String).str.replace(formula, "'$1"))

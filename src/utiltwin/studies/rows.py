@@ -7,6 +7,7 @@ import polars as pl
 
 from utiltwin.physics.arrays import Array
 from utiltwin.plant import Asset
+from utiltwin.store.export import for_spreadsheets, zoned_times
 from utiltwin.twin.findings import Findings
 from utiltwin.twin.journal import AlarmEvent
 from utiltwin.twin.sampler import Sampler
@@ -16,12 +17,7 @@ from utiltwin.twin.twin import Twin
 _STATES = pl.Series([state.name.lower() for state in State])
 
 
-def iso_times(time: Array, timezone: str) -> pl.Series:
-    moments = pl.Series("time", np.round(time * 1000).astype(np.int64)).cast(pl.Datetime("ms", "UTC"))
-    return moments.dt.convert_time_zone(timezone).dt.to_string("%Y-%m-%dT%H:%M:%S%.f%:z")
-
-
-def number_column(name: str, unit: str, values: Array) -> pl.Series:
+def _number_column(name: str, unit: str, values: Array) -> pl.Series:
     """Seven digits are more than any sensor has."""
     return pl.Series(f"{name} [{unit}]" if unit else name, values.astype(np.float32), nan_to_null=True)
 
@@ -36,7 +32,7 @@ class RowWriter:
 
     def __call__(self, findings: Findings, events: list[AlarmEvent]) -> None:
         samples = self._sampler.samples(findings)
-        columns = [iso_times(samples.time, self._twin.plant.site.timezone)]
+        columns = [zoned_times("time", samples.time, self._twin.plant.site.timezone)]
         for name, asset in self._twin.plant.assets.items():
             state = findings.state[:, self._twin.comparer.column_of[asset]]
             columns.append(_STATES.gather(state).alias(f"{name}.state"))
@@ -44,8 +40,8 @@ class RowWriter:
             quantities = [f"{check}.{field}" for check in asset.checks for field in ("measured", "expected")]
             for column in (self._column[f"{name}.{figure}"] for figure in ("excess_power", *quantities)):
                 series = samples.series[column]
-                columns.append(number_column(series.name, series.unit, samples.values[:, column]))
-        pl.DataFrame(columns).write_csv(self._file, include_header=self._first)
+                columns.append(_number_column(series.name, series.unit, samples.values[:, column]))
+        for_spreadsheets(pl.DataFrame(columns)).write_csv(self._file, include_header=self._first)
         self._first = False
 
     def _alarms(self, asset: Asset, findings: Findings) -> pl.Series:
