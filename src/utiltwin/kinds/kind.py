@@ -36,6 +36,8 @@ class Member:
     model: "Kind"
     start: str | None
     end: str | None
+    feeders: tuple[str, ...] = ()
+    """The assets just upstream, by `fed_by` or by nodes."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,6 +81,8 @@ class Kind:
     """Kinds whose meters, where related assets have them, already count what this one's does."""
     sees_members: ClassVar[bool] = False
     """It needs `members`, as a network does."""
+    is_member: ClassVar[bool] = False
+    """It is a part of that network too, and comes first among its own `members`."""
     fields: ClassVar[dict[str, Field[Any]]] = {}
 
     running = Input(FLAG, "Whether it is in use. Nothing is judged while it is not.", default=1, setpoint=True)
@@ -108,6 +112,11 @@ class Kind:
     def validate(cls, parameters: Mapping[str, Any]) -> dict[str, str]:
         """What is impossible about one asset's parameters taken together: cause and remedy, by parameter."""
         return {}
+
+    @classmethod
+    def carrier_for(cls, options: Mapping[str, Any]) -> str:
+        """The carrier of an asset with these choices."""
+        return cls.carrier
 
     def has(self, name: str) -> Flags:
         """Which assets have this field at all. A sensor that is there but down has it, as NaN."""
