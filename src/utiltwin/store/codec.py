@@ -34,7 +34,7 @@ def plain(block: Floats) -> bytes:
 @np.errstate(all="ignore")
 def packed(block: Floats) -> bytes:
     """The block compressed: each number XOR the one before it in its column, then like bytes together."""
-    series: Floats = np.array(block.transpose(0, 2, 1), order="C")
+    series = block.transpose(0, 2, 1).copy()
     forms = np.zeros(block.shape[2], np.uint8)
     if series.itemsize == 8:
         _to_integers(series[0], forms)
