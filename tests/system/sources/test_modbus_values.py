@@ -127,6 +127,15 @@ async def test_a_refused_block_is_split_and_the_split_remembered(plc):
     assert spans(plc.requests()[1:]) == {(0, 2), (4, 2)}
 
 
+async def test_a_split_that_is_no_longer_needed_is_undone(plc, monkeypatch):
+    monkeypatch.setattr("utiltwin.sources.modbus.source._MERGE_AGAIN_AFTER", 0.1)
+    plc.lack(1)
+    async with read(plc, {"a": {"address": 0}, "b": {"address": 2}}) as source:
+        await source.shows(a=0, b=0)
+        plc.lack(1, False)
+        await until(lambda: spans(plc.requests()[-3:]) == {(0, 3)})
+
+
 async def test_a_wrong_address_spoils_only_its_point_and_is_named_both_ways(plc, monkeypatch):
     monkeypatch.setattr("utiltwin.sources.modbus.source._RETRY_REFUSED_AFTER", 0.1)
     plc.set(0, 1, 2, 3)

@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import math
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -21,7 +22,7 @@ from utiltwin.twin.readings import Quality
 
 log = logging.getLogger(__name__)
 
-_RETRY_REFUSED_AFTER = 5.0
+_RETRY_REFUSED_AFTER, _MERGE_AGAIN_AFTER = 5.0, 3600.0
 _RETRIES_PER_POLL = 8
 """A tag list with thousands of wrong addresses must not slow the poll of the right ones."""
 
@@ -32,8 +33,8 @@ class _Unit:
     blocks: list[Block]
     error: str = ""
     """Why it is out of reach."""
-    mended: bool = False
-    """It now serves an address that it refused, so its splits may be needless."""
+    merge_at: float = math.inf
+    """When to see whether its splits are still needed, or passing faults would leave one request per point."""
 
 
 class ModbusSource(LiveSource):
@@ -81,11 +82,11 @@ class ModbusSource(LiveSource):
         try:
             for block in [block for block in unit.blocks if block.quality != Quality.BAD] + retries:
                 await self._read(link, unit, block, unit.blocks)
-            if unit.mended:
-                merged = self._planner.merge(unit.id)
+            if unit.merge_at <= now:
+                merged, unit.merge_at = self._planner.merge(unit.id), math.inf
                 for block in list(merged):
                     await self._read(link, unit, block, merged)
-                unit.blocks, unit.mended, self._rearranged = merged, False, True
+                unit.blocks, self._rearranged = merged, True
         except SilentUnit as silence:
             if not unit.error and any(other is not unit and not other.error for other in self._units):
                 log.warning("Source %s: %s", self.name, silence)
@@ -107,6 +108,7 @@ class ModbusSource(LiveSource):
             if refusal.code not in BUSY and (halves := self._planner.split(block)):
                 position = plan.index(block)
                 plan[position : position + 1], self._rearranged = halves, True
+                unit.merge_at = min(unit.merge_at, start + _MERGE_AGAIN_AFTER)
                 for half in halves:
                     await self._read(link, unit, half, plan)
                 return
@@ -114,7 +116,8 @@ class ModbusSource(LiveSource):
             if refusal.code not in BUSY:
                 block.quality, block.retry_at = Quality.BAD, start + _RETRY_REFUSED_AFTER
         else:
-            unit.mended |= block.retry_at > 0
+            if block.retry_at:  # it was refused before
+                unit.merge_at = -math.inf
             block.quality, block.read_at, block.error, block.retry_at = Quality.GOOD, time.monotonic(), "", 0.0
             self._poll_time += block.read_at - start
 
@@ -122,7 +125,7 @@ class ModbusSource(LiveSource):
         self._error = unit.error = error
         for block in unit.blocks:
             block.error = error
-            block.quality = Quality.MISSING if np.isnan(block.read_at) else Quality.STALE
+            block.quality = Quality.MISSING if math.isnan(block.read_at) else Quality.STALE
         if all(unit.error for unit in self._units):
             self._report_down(error)
 

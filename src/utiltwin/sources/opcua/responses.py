@@ -31,7 +31,7 @@ def take_publish(response: Buffer, values: NodeValues) -> int | None:
             count = _length(body)
             values.take(bytes(body), 0, count)
         elif kind == ObjectIds.StatusChangeNotification_Encoding_DefaultBinary:
-            raise UaStatusCodeError(int.from_bytes(body.read(4), "little"))
+            raise UaStatusCodeError(int.from_bytes(body.read(4), "little"))  # type: ignore[no-untyped-call]
     return sequence_number if notifications else None
 
 

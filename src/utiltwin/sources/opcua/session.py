@@ -203,7 +203,7 @@ async def _channel(client: Client) -> AsyncIterator[None]:
             if client.security_policy.Mode == ua.MessageSecurityMode.None_:
                 raise ConnectionResetError from error
             # A server that distrusts us may just hang up, or send a fault that the library trips over.
-            raise UaStatusCodeError(StatusCodes.BadSecurityChecksFailed) from error
+            raise UaStatusCodeError(StatusCodes.BadSecurityChecksFailed) from error  # type: ignore[no-untyped-call]
         yield
     finally:
         with contextlib.suppress(Exception):
