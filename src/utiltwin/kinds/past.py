@@ -52,6 +52,12 @@ class Past:
         self._carried[key] = latest[-1].copy()
         return self._note(key, value, latest)
 
+    def changed(self, key: str, value: Array) -> Flags:
+        """Where it differs from its last known value, even across a gap, as when a counter of cleanings steps."""
+        before = self._before(key, np.nan)
+        latest = self.latest(key, value)
+        return np.abs(latest - shifted(latest, before)) > 0
+
     def _before(self, key: str, at_first: float) -> Array:
         return np.asarray(self._carried.get(key, at_first))
 
@@ -83,3 +89,6 @@ class Recollection(Past):
 
     def total(self, key: str, value: Array, restart: Flags) -> Array:
         return self.seen[key][1]
+
+    def changed(self, key: str, value: Array) -> Flags:
+        return np.zeros((1, 1), bool)  # it only restarts totals, and those are recalled

@@ -1,6 +1,7 @@
 """Runs every kind's model in an order in which assets can take values from one another."""
 
 from collections import defaultdict
+from functools import cache
 from graphlib import TopologicalSorter
 
 import numpy as np
@@ -36,7 +37,7 @@ class Models:
                 values[feed.name] = np.array(np.broadcast_to(values[feed.name], blind.shape), order="F")
                 values[feed.name][:, feed.columns] = taken
                 blind[:, feed.columns] |= np.isnan(taken)
-            members = [self._members(asset, read) for asset in group.assets] if group.kind.sees_members else ()
+            members = self._members(group, read) if group.kind.sees_members else ()
             evaluation = group.evaluate(values, members)
             known[group] = vars(evaluation.model) | {f"{n}.expected": v for n, v in evaluation.expected.items()}
             results[group] = evaluation, blind
@@ -49,15 +50,20 @@ class Models:
                 takers[name, link][column] = [self.address[other] for other in others]
         return [_Feed(name, link, sources) for (name, link), sources in takers.items()]
 
-    def _members(self, asset: Asset, read: dict[Group, tuple[Values, Flags]]) -> list[Member]:
-        members = []
-        for other in self._topology.find(asset, "connected"):
-            group, column = self.address[other]
+    def _members(self, group: Group, read: dict[Group, tuple[Values, Flags]]) -> list[list[Member]]:
+        @cache
+        def member(asset: Asset) -> Member:
+            its, column = self.address[asset]
             own = slice(column, column + 1)
-            values = {name: v[:, own] if isinstance(v, np.ndarray) else v for name, v in read[group][0].items()}
-            present = {name: flags[:, own] for name, flags in group.present.items()}
-            members.append(Member(other.name, group.kind(values, present, group.past), other.start, other.end))
-        return members
+            values = {name: v[:, own] if isinstance(v, np.ndarray) else v for name, v in read[its][0].items()}
+            present = {name: flags[:, own] for name, flags in its.present.items()}
+            feeders = tuple(feeder.name for feeder in self._topology.upstream[asset])
+            return Member(asset.name, its.kind(values, present, its.past), asset.start, asset.end, feeders)
+
+        return [
+            [member(other) for other in [asset] * group.kind.is_member + self._topology.find(asset, "connected")]
+            for asset in group.assets
+        ]
 
 
 def _depths(plant: Plant) -> dict[Asset, int]:
