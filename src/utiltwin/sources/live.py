@@ -158,8 +158,6 @@ def until_next_poll(interval: float) -> float:
 
 def plain_words(error: BaseException, address: str) -> str:
     match error:
-        case BaseExceptionGroup():
-            return plain_words(error.exceptions[0], address)
         case LinkError():
             return str(error)
         case TimeoutError():

@@ -32,6 +32,7 @@ from utiltwin.sources.opcua.certificates import (
 )
 from utiltwin.sources.opcua.settings import OpcUaSettings
 from utiltwin.sources.opcua.status import describe_failure
+from utiltwin.sources.opcua.tasks import until_first_ends
 
 # The library logs every failed attempt; we log each change of state once.
 logging.getLogger("asyncua.client").setLevel(logging.CRITICAL + 1)
@@ -140,15 +141,9 @@ async def open_session(settings: OpcUaSettings, folder: Path) -> AsyncIterator[S
                 yield session
             finally:  # a PLC has few sessions, and keeps an abandoned one until it times out
                 with contextlib.suppress(Exception):
-                    async with asyncio.timeout(_CLOSING_TIME):
-                        await client.close_session()
-    except (UaError, ExceptionGroup) as error:
-        cause: BaseException = error
-        while isinstance(cause, BaseExceptionGroup):
-            cause = cause.exceptions[0]
-        if not isinstance(cause, UaError):
-            raise
-        raise LinkError(describe_failure(cause, settings, identity.path if identity else None)) from error
+                    await until_first_ends(client.close_session(), timeout=_CLOSING_TIME)
+    except UaError as error:
+        raise LinkError(describe_failure(error, settings, identity.path if identity else None)) from error
 
 
 async def endpoints(settings: OpcUaSettings) -> list[ua.EndpointDescription]:

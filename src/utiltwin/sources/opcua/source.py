@@ -17,6 +17,7 @@ from utiltwin.sources.opcua.session import Session, open_session, read_value_id
 from utiltwin.sources.opcua.settings import OpcUaSettings
 from utiltwin.sources.opcua.status import describe_status
 from utiltwin.sources.opcua.subscription import Subscription
+from utiltwin.sources.opcua.tasks import until_first_ends
 from utiltwin.sources.opcua.values import NO_DATA, NOT_GOOD, WAITING, NodeValues
 from utiltwin.sources.source import Snapshot, SourceContext
 
@@ -49,10 +50,10 @@ class OpcUaSource(LiveSource):
         self._without_namespace = {slot for slot, node in enumerate(nodes) if node is None}
         for slot in self._without_namespace:
             self._values.refuse(slot, StatusCodes.BadNodeIdUnknown)
-        async with asyncio.TaskGroup() as tasks:
-            tasks.create_task(session.keep_channel_open())
-            tasks.create_task(self._watch_namespaces(session, namespaces))
-            await (self._poll if self._settings.read == "poll" else self._subscribe)(session, nodes)
+        read = self._poll if self._settings.read == "poll" else self._subscribe
+        await until_first_ends(
+            read(session, nodes), session.keep_channel_open(), self._watch_namespaces(session, namespaces)
+        )
 
     async def _watch_namespaces(self, session: Session, namespaces: list[str]) -> None:
         """This also keeps the session alive between polls that are far apart."""
@@ -65,12 +66,13 @@ class OpcUaSource(LiveSource):
         subscription = Subscription(session, nodes, self._values, self._interval)
         await subscription.create()
         self._patience = subscription.keep_alive + session.timeout
-        async with asyncio.TaskGroup() as tasks:
-            tasks.create_task(subscription.listen(self._heard))
-            await subscription.monitor(every_node=True)
-            while True:
-                await asyncio.sleep(_UPKEEP_EVERY)
-                await subscription.monitor(every_node=False)
+        await until_first_ends(subscription.listen(self._heard), self._keep_monitoring(subscription))
+
+    async def _keep_monitoring(self, subscription: Subscription) -> None:
+        await subscription.monitor(every_node=True)
+        while True:
+            await asyncio.sleep(_UPKEEP_EVERY)
+            await subscription.monitor(every_node=False)
 
     async def _poll(self, session: Session, nodes: list[ua.NodeId | None]) -> None:
         wanted = [read_value_id(node or ua.NodeId()) for node in nodes]
