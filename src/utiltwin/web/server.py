@@ -1,11 +1,63 @@
 """Serves the application for as long as the daemon runs."""
 
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+import asyncio
+import logging
+import os
+import socket
+from collections.abc import AsyncIterator, Iterator
+from contextlib import asynccontextmanager, contextmanager
 
+import uvicorn
+
+from utiltwin.plant.web import WebSettings
+from utiltwin.web.app import create_app
 from utiltwin.web.live import Live
+
+log = logging.getLogger(__name__)
+_GRACE = 2
+"""Seconds that a request under way gets at a stop."""
+
+
+class _Server(uvicorn.Server):
+    @contextmanager
+    def capture_signals(self) -> Iterator[None]:
+        """They are the daemon's."""
+        yield
 
 
 @asynccontextmanager
 async def serving(live: Live) -> AsyncIterator[None]:
-    yield
+    """Raises OSError if the address cannot be had."""
+    web = live.plant.web
+    config = uvicorn.Config(
+        create_app(live),
+        log_config=None,
+        log_level="error",
+        access_log=False,
+        lifespan="off",
+        ws="none",
+        proxy_headers=False,
+        server_header=False,
+        timeout_graceful_shutdown=_GRACE,
+    )
+    config.load()
+    server = _Server(config)
+    with _listening(web) as listener:
+        task = asyncio.create_task(server.serve([listener]))
+        log.info("The dashboard is at %s", web.url)
+        try:
+            yield
+        finally:
+            server.should_exit = True
+            await task
+
+
+def _listening(web: WebSettings) -> socket.socket:
+    family = socket.AF_INET6 if ":" in web.host else socket.AF_INET
+    try:
+        return socket.create_server((web.host, web.port), family=family, backlog=256)
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else "the name is not known"
+        raise OSError(
+            f"The dashboard cannot listen on {web.listen}: {cause}. Stop what uses it, or choose another address."
+        ) from None
