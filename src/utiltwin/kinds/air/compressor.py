@@ -92,6 +92,9 @@ class Compressor(Kind):
     max_intake_warming = Parameter(TEMPERATURE_DIFFERENCE, "Intake over outdoor temperature.", default="8 K", above=0)
 
     power = Checked(POWER, "Electric, of the whole package.", needs=discharge_pressure, tolerance=0.06)
+    unloaded_power = Checked(
+        POWER, "While it idles.", needs=discharge_pressure, measured_from=power, metered=False, tolerance=0.8
+    )
     flow = Checked(AIR_FLOW, "From its own meter.", tolerance=0.07)
     air_end_temperature = Checked(
         TEMPERATURE, "Ahead of the cooler.", needs=rated_temperature_rise, tolerance=0, floor="10 K"
@@ -167,7 +170,7 @@ class Compressor(Kind):
 
     def measure(self) -> Values:
         on, loaded = self._on_and_loaded()
-        capacity, idling = self._capacity(), on - loaded
+        capacity, idling = self.full_flow(), on - loaded
         counted = self.past.rate("cycles", self.load_cycles)
         seen = np.maximum(self.past.rate("loaded", loaded), 0)
         cycles = np.where(self.has("load_cycles"), only(counted >= 0, counted), seen)  # a counter may be reset
@@ -175,6 +178,7 @@ class Compressor(Kind):
         return {
             "capacity": capacity,
             "delivery": self._delivery(loaded),
+            "unloaded_power": only(idling > 0, self.power),
             "idle_capacity": idling * capacity,
             "unloaded_share": self.past.mean("idling", idling, window(self.past, HOUR, 40)),
             "cycle_rate": self.past.mean("cycle_rate", cycles, window(self.past, HOUR / 2, 4)),
@@ -187,18 +191,21 @@ class Compressor(Kind):
         return np.where(self._loaded > 0, 2, self._on)
 
     def expect(self) -> Values:
-        full = self._full_load_power(self.discharge_pressure)
+        loaded, idling = self._loaded > 0, self._on - self._loaded
+        full = self.full_load_power(np.where(loaded, self.discharge_pressure, self._working_pressure()))
         asked = self._asked_load()
         load = np.where(self._is_asked(), asked, ratio(self.flow, self.capacity))
-        loaded_power = compression.part_load_power(full, load, self._no_flow_fraction())
-        unloaded_power = full * (0 if self.control == "start_stop" else self.unloaded_power_fraction)
-        loaded, idling = self._loaded > 0, self._on - self._loaded
+        loaded_power = compression.part_load_power(full, load, self.no_flow_share())
+        unloaded_power = full * (
+            self.unloaded_power_fraction if self.control != "variable_speed" else self.no_flow_share()
+        )
         drawn = self.given_or("power", loaded_power)
         heat = ratio(drawn, self.given_or("rated_power", full))
         heat = np.where(self.has("discharge_pressure"), heat, 1)
         air_end = compression.air_end_temperature(self.intake_temperature, self.rated_temperature_rise, heat)
         return {
             "power": only(loaded, loaded_power),
+            "unloaded_power": only(idling > 0, unloaded_power),
             "flow": only(loaded, self.capacity * asked),
             "air_end_temperature": only(loaded, np.maximum(air_end, self.thermostat_temperature)),
             "outlet_temperature": only(loaded, self.intake_temperature + self.cooler_approach),
@@ -209,8 +216,7 @@ class Compressor(Kind):
     def excess(self, expected: Values) -> Values:
         power = self.given_or("power", expected["power"])
         capacity_ratio = ratio(self.flow, expected["flow"])
-        useful = expected["power"] * self.given_or("flow", 1) / np.where(self.has("flow"), expected["flow"], 1)
-        useful = np.where(self._is_asked(), useful, expected["power"])
+        useful = expected["power"] * np.where(self.has("flow") & self._is_asked(), capacity_ratio, 1)
         while_loaded = {
             "high_power": power - expected["power"],
             "worn": compression.lost_capacity_power(power, expected["power"], capacity_ratio),
@@ -233,21 +239,27 @@ class Compressor(Kind):
         """Its delivery from its readings alone, for a network that it feeds."""
         return self._delivery(self._on_and_loaded()[1])
 
-    def _capacity(self) -> Array:
+    def full_flow(self) -> Array:
         if self.method == "polytropic":
             return compression.free_air_mass_flow(self.fad)
         return compression.free_air_mass_flow(self.fad, self.intake_pressure, self.intake_temperature)
 
-    def _full_load_power(self, discharge_pressure: Array) -> Array:
+    def full_load_power(self, discharge_pressure: Array) -> Array:
         intake = self.intake_pressure, self.intake_temperature
         if self.method == "polytropic":
             air_end = self.intake_temperature + self.rated_temperature_rise
             pressure_ratio = ratio(discharge_pressure, self.intake_pressure)
-            shaft = compression.shaft_power(self._capacity(), self.intake_temperature, air_end, pressure_ratio)
+            shaft = compression.shaft_power(self.full_flow(), self.intake_temperature, air_end, pressure_ratio)
             return shaft / self.drive_efficiency
         # Below this its minimum-pressure valve, not the network, decides what it works against.
         working = only(discharge_pressure > 2 * self.intake_pressure, discharge_pressure)
-        return self._capacity() * compression.specific_energy(*intake, working, self.package_efficiency)
+        return self.full_flow() * compression.specific_energy(*intake, working, self.package_efficiency)
+
+    def no_flow_share(self) -> Array:
+        """The share of its full-load power that it draws while it is in service and gives no air."""
+        if self.control in NO_FLOW_FRACTION:
+            return self.given_or("no_flow_power_fraction", NO_FLOW_FRACTION[self.control])
+        return self.unloaded_power_fraction * (self.control == "load_unload")
 
     def _on_and_loaded(self) -> tuple[Array, Array]:
         """Each 1, 0 or unknown: from its flags, or else from its power or its flow."""
@@ -256,22 +268,26 @@ class Compressor(Kind):
         if not (self.has("running.given") & self.has("loaded")).all():
             share = self._power_share()
             by_power = self.has("power") & self.has("discharge_pressure")
-            flowing = np.where(self.has("flow"), _beyond(ratio(self.flow, self._capacity()), 0.1), 1)
+            flowing = np.where(self.has("flow"), _beyond(ratio(self.flow, self.full_flow()), 0.1), 1)
             on = np.where(by_power, _beyond(share, _OFF_BELOW), 1)
             # At variable speed little power is little flow, not idling.
             working = on if self.control == "variable_speed" else _beyond(share, _UNLOADED_BELOW)
             loaded = np.where(by_power, working, flowing)
             if not by_power.all():  # a machine that gives no air may as well be off as idling
-                on = np.where(by_power | self.has("running.given"), on, self.given_or("loaded", flowing))
+                giving = self.given_or("loaded", flowing)
+                on = np.where(by_power, on, giving if self.control == "start_stop" else only(giving != 0, giving))
         on = np.sign(np.abs(self.given_or("running", on)))
         loaded = np.sign(np.abs(self.given_or("loaded", loaded)))
         if self.control == "start_stop":
             loaded = np.where(self.has("running.given") & ~self.has("loaded"), on, loaded)
-        return on, np.where(on == 0, 0, loaded * on)
+        return on, np.where((on == 0) | (loaded == 0), 0, loaded * on)
+
+    def _working_pressure(self) -> Array:
+        """The gauge of a stopped or vented machine may read next to nothing."""
+        return np.maximum(self.discharge_pressure, 4 * self.intake_pressure)
 
     def _power_share(self) -> Array:
-        """A stopped machine's gauge may read nothing, so this counts from a working pressure at least."""
-        return ratio(self.power, self._full_load_power(np.maximum(self.discharge_pressure, 4 * self.intake_pressure)))
+        return ratio(self.power, self.full_load_power(self._working_pressure()))
 
     def _is_asked(self) -> Flags:
         """Whether its load is known apart from its flow and power."""
@@ -284,15 +300,12 @@ class Compressor(Kind):
         load = self.given_or("load", ratio(self.speed, self.rated_speed))
         return only(load > 0, load)
 
-    def _no_flow_fraction(self) -> Array:
-        return self.given_or("no_flow_power_fraction", NO_FLOW_FRACTION.get(self.control, 0))
-
     def _delivery(self, loaded: Array) -> Array:
         load = self._asked_load()
         if not self._is_asked().all():
-            no_flow = self._no_flow_fraction()
+            no_flow = self.no_flow_share()
             load = np.where(self._is_asked(), load, np.clip((self._power_share() - no_flow) / (1 - no_flow), 0, 1))
-        return np.where(loaded == 0, 0, loaded * self.given_or("flow", load * self._capacity()))
+        return np.where(loaded == 0, 0, loaded * self.given_or("flow", load * self.full_flow()))
 
     @classmethod
     def validate(cls, parameters: Mapping[str, Any]) -> dict[str, str]:

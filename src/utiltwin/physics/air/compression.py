@@ -189,3 +189,13 @@ def air_end_temperature(intake_temperature: Number, rated_rise: Number, power_ra
     377.0
     """
     return intake_temperature + rated_rise * power_ratio
+
+
+@equation
+def unavoidable_idle_flow(demand: Number, machine_capacity: Number) -> Number:
+    """The capacity that idles even in the best sequence of equal machines: what the trim machine does not give.
+
+    >>> print(unavoidable_idle_flow(2.25, 1))
+    0.75
+    """
+    return np.ceil(demand / machine_capacity) * machine_capacity - demand

@@ -1,0 +1,89 @@
+import numpy as np
+
+from utiltwin.kinds import Cause, Checked, Computed, Fault, Input, Timing, Values, above, either, high
+from utiltwin.kinds.air._in_line import USUAL_PRESSURE
+from utiltwin.kinds.air._supplied import Supplied, from_compressors
+from utiltwin.kinds.air._windows import HOUR, window
+from utiltwin.physics.air import compression
+from utiltwin.physics.arrays import only, ratio
+from utiltwin.units import AIR_FLOW, POWER, Dimension
+
+SPECIFIC_POWER = Dimension("power per free air delivery", "J/m3", "kW/(m3/min)")
+
+
+class Station(Supplied):
+    """The compressors of one room together: how they are sequenced, and what their air costs.
+
+    List them in `fed_by`. Well sequenced, one machine trims and the others are loaded or stopped, so less capacity
+    idles than the largest of them has. A meter for the whole room is compared with what the machines should draw.
+    """
+
+    name = "air.station"
+    meter = "power"
+    service = "delivery"
+    covers = ("air.compressor",)
+    timing = Timing(settle=60, alarm_on=1800, alarm_off=900, smoothing=120)
+
+    power = Input(POWER, "From a meter for all its compressors.")
+    compressor_power = Input(POWER, "The sum of their own meters.", links=from_compressors("power", "sum"))
+    healthy_power = Input(POWER, "What they should draw.", links=from_compressors("healthy_power", "sum"))
+    idle_power = Input(POWER, "Of those that run unloaded.", links=from_compressors("idle_power", "sum"))
+    delivery = Input(AIR_FLOW, "Of them all.", links=from_compressors("delivery", "sum"))
+    idle_capacity = Input(AIR_FLOW, "Of those that run unloaded.", links=from_compressors("idle_capacity", "sum"))
+    largest_capacity = Input(AIR_FLOW, "Of one of them.", links=from_compressors("capacity", "max"))
+    typical_capacity = Input(AIR_FLOW, "Of one of them.", links=from_compressors("capacity"))
+
+    mean_power = Checked(
+        POWER, "From its own meter, on average.", needs=healthy_power, measured_from=power, metered=False, tolerance=0.1
+    )
+    _metered = (either(power, compressor_power), delivery)
+    specific_power = Computed(SPECIFIC_POWER, "Mean power over mean free air delivery.", needs=_metered)
+    lost_power = Computed(POWER, "Mean power beyond what its air would take at full load.", needs=_metered)
+    mean_idle_capacity = Computed(AIR_FLOW, "Of the machines that run unloaded, on average.", needs=idle_capacity)
+
+    faults = (
+        Fault(
+            "poor_sequencing",
+            "has too many machines running",
+            when=above(mean_idle_capacity, largest_capacity),
+            advice="Stagger their pressure bands, or fit a sequencer, so that only one machine trims.",
+            caused_by=(Cause("air.compressor", "unloaded_running", "upstream"),),
+        ),
+        Fault(
+            "high_power",
+            "draws more than its compressors should",
+            when=high(mean_power),
+            advice="Measure each machine's power while it is loaded, to find the one.",
+            others=("another load on the same meter",),
+            caused_by=(Cause("air.compressor", "high_power", "upstream"),),
+        ),
+    )
+
+    def measure(self) -> Values:
+        past = self.past
+        over = window(past, HOUR / 2, 20)
+        power = past.mean("power", self.given_or("power", self.compressor_power), over)
+        metered = past.mean("metered", only(~np.isnan(self.healthy_power), self.power), over)
+        self._healthy = past.mean("healthy", only(~np.isnan(self.power), self.healthy_power), over)
+        self._delivered = past.mean("delivery", self.delivery, over)
+        self._idle_power = past.mean("idle_power", self.idle_power, over)
+        free_air = compression.actual_flow(
+            self._delivered, compression.FREE_AIR_PRESSURE, compression.FREE_AIR_TEMPERATURE
+        )
+        return {
+            "mean_power": metered,
+            "specific_power": ratio(power, only(self._delivered > 0.02 * self.largest_capacity, free_air)),
+            "lost_power": power - self.power_for(self._delivered, USUAL_PRESSURE),
+            "mean_idle_capacity": past.mean("idle", self.idle_capacity, over),
+        }
+
+    def expect(self) -> Values:
+        # Near standstill its meter shows controls and heaters, of which the model says nothing.
+        return {"mean_power": only(self._delivered > 0.2 * self.largest_capacity, self._healthy)}
+
+    def excess(self, expected: Values) -> Values:
+        unavoidable = compression.unavoidable_idle_flow(self._delivered, self.typical_capacity)
+        return {
+            "poor_sequencing": self._idle_power * (1 - ratio(unavoidable, self.mean_idle_capacity)),
+            "high_power": self.mean_power - expected["mean_power"],
+        }
