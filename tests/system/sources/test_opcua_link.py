@@ -60,13 +60,14 @@ async def test_the_secure_channel_is_renewed_without_a_new_session(scada, monkey
 
     async def short_lived(client, renew=False):
         await open_channel(client, renew)
-        client.secure_channel_timeout = 200
+        # Only once: a waiting Publish is answered under its own token, which two renewals would outdate.
+        client.secure_channel_timeout = 3_600_000 if renew else 200
         renewals.append(renew)
 
     monkeypatch.setattr(Client, "open_secure_channel", short_lived)
     scada.set("Level", 1.0)
     async with read(scada.url, timeout="30 s") as source:
-        await until(lambda: renewals.count(True) >= 2)
+        await until(lambda: True in renewals)
         scada.set("Level", 2.0)
         await source.shows(level=2)
     assert renewals.count(False) == 1
