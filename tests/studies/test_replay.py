@@ -9,8 +9,8 @@ from support.compressor_plant import EXPECTED_KW, PLANT
 def files(tmp_path):
     """Three hours by the minute. In the second the compressor draws 122 kW, and in the last ten minutes it is off."""
     rows = [
-        f"2026-07-01 {8 + m // 60:02}:{m % 60:02},{0 if m >= 170 else 122 if 60 <= m < 120 else 102},{m < 170:d},1,7.23675"
-        for m in range(180)
+        f"2026-07-01 {8 + minute // 60:02}:{minute % 60:02},{kw},{kw > 0:d},1,7.23675"
+        for minute, kw in enumerate([102] * 60 + [122] * 60 + [102] * 50 + [0] * 10)
     ]
     (tmp_path / "log.csv").write_text("\n".join(["time,c1_power,c1_running,c1_loaded,header_pressure", *rows]))
     (tmp_path / "plant.yaml").write_text(PLANT.replace("alarm_on: 1 s", "alarm_on: 5 min, smoothing: 0 s"))

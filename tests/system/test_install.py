@@ -1,4 +1,4 @@
-"""The package runs from outside the checkout. Its dependencies are borrowed from this environment, so no network is used."""
+"""The package runs outside the checkout. It borrows this environment's dependencies, so no network is used."""
 
 import shutil
 import subprocess

@@ -68,9 +68,9 @@ def manual_page(kinds: list[dict[str, Any]]) -> str:
     lines = [
         "# Kinds",
         "",
-        "Made from the declarations by `make generated`; `utiltwin kinds KIND` prints the same. A unit below is the one",
-        "that results are shown in: a plant file may use any that fits. A *checked* input is compared with its expected",
-        "value, and a *fitted* parameter is one that `calibrate` fits.",
+        "Made from the declarations by `make generated`; `utiltwin kinds KIND` prints the same. A unit below",
+        "is the one that results are shown in: a plant file may use any that fits. A *checked* input is compared with",
+        "its expected value, and a *fitted* parameter is one that `calibrate` fits.",
         "",
     ]
     lines += _table(

@@ -113,13 +113,15 @@ def show(value: float, dimension: Dimension, atmosphere: float = STANDARD_ATMOSP
 
 
 def digits(value: float, significant: int = 4) -> str:
-    """A number to sensible digits, without an exponent.
+    """A number to sensible digits.
 
     >>> digits(62283.4), digits(0.170004)
     ('62,283', '0.17')
     """
     if not np.isfinite(value):
         return "unknown"
+    if abs(value) >= 1e12:  # only a wrongly decoded reading is this large
+        return f"{value:.{significant - 1}e}"
     if abs(value) >= 10**significant:
         return f"{value:,.0f}"
     return np.format_float_positional(round(value, 9) + 0.0, precision=significant, fractional=False, trim="-")
