@@ -9,8 +9,21 @@ from utiltwin.physics.properties import air
 from utiltwin.units import ABSOLUTE_PRESSURE, FLAG, FRACTION, TEMPERATURE
 
 ROUGHNESS = "0.09 mm"
+SHUT = 0.05
+"""A gate passes nothing below this position."""
 IDLING = Cause("dust.fan", "idling", "connected")
 """A fan that runs for nothing wastes all its power, and so all that any other fault would."""
+SLOW_AIR = (
+    Cause("dust.duct", "settling", "downstream"),
+    Cause("dust.duct", "obstructed", "connected"),
+    Cause("dust.filter", "blinded"),
+    Cause("dust.filter", "cleaning_failed"),
+    Cause("dust.cyclone", "fouled"),
+    Cause("dust.fan", "worn"),
+    Cause("dust.belt", "*", "connected"),
+    Cause("dust.network", "*", "connected"),
+)
+"""What slows the air in a duct or hood that is sound itself."""
 
 
 def from_fan(field: str) -> tuple[Link, ...]:
@@ -40,9 +53,9 @@ class InAir(Kind):
     def viscosity(self) -> Array:
         return air.sutherland_viscosity(self.temperature)
 
-    def running_with(self, flow: Array, least: Array) -> Array:
-        """It is off, too, while next to no air moves."""
-        return np.where(flow < least, 0.0, np.sign(np.abs(self.running)))
+    def running_with(self, value: Array, least: Number) -> Array:
+        """As `running`, but off too while a value such as its flow is below the least that counts."""
+        return np.where(value < least, 0.0, np.sign(np.abs(self.running)))
 
 
 class Passage(InAir):
