@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from utiltwin.cli.printing import JsonFlag, PlantArgument, print_json, print_table
+from utiltwin.cli.printing import CalibrationOption, JsonFlag, PlantArgument, print_json, print_table
 from utiltwin.plant import Plant, load_plant
 from utiltwin.plant.abilities import Abilities, abilities
 from utiltwin.units import digits
@@ -17,11 +17,12 @@ _NAMES_SHOWN = 8
 
 def command(
     plant_file: PlantArgument,
+    calibration: CalibrationOption = None,
     connect: Annotated[bool, typer.Option("--connect", help="Also read every point once.")] = False,
     as_json: JsonFlag = False,
 ) -> None:
     """Validate a plant file, and list what each asset can and cannot check."""
-    plant = load_plant(plant_file)
+    plant = load_plant(plant_file, calibration=calibration)
     able = {name: abilities(asset) for name, asset in plant.assets.items()}
     surveyed = []
     if connect:
@@ -53,7 +54,10 @@ def _json(able: Abilities) -> dict[str, object]:
 
 def _notes(plant: Plant) -> list[str]:
     unpriced = sorted({asset.carrier for asset in plant.assets.values()} - plant.site.prices.keys())
-    return [f"`site.prices` has no price for {carrier}, so its waste is given in kW only." for carrier in unpriced]
+    notes = [f"`site.prices` has no price for {carrier}, so its waste is given in kW only." for carrier in unpriced]
+    if plant.calibration:
+        notes.append(f"{plant.calibration_file} calibrates {len(plant.calibration)} of {len(plant.assets)} assets.")
+    return notes
 
 
 def _print_assets(plant: Plant, able: dict[str, Abilities]) -> None:

@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 PlantArgument = Annotated[Path, typer.Argument(metavar="PLANT", help="The plant file.")]
+CalibrationOption = Annotated[Path | None, typer.Option(metavar="FILE", help="A file that `calibrate` wrote.")]
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 
 

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from utiltwin.cli.log_options import with_log_options
-from utiltwin.cli.printing import JsonFlag, PlantArgument, note, print_json, print_table, progress
+from utiltwin.cli.printing import CalibrationOption, JsonFlag, PlantArgument, note, print_json, print_table, progress
 from utiltwin.plant import InputError, load_plant
 from utiltwin.sources.table.log import open_log
 from utiltwin.sources.table.settings import LogOptions
@@ -22,14 +22,15 @@ _ALARMS_SHOWN = 20
 def command(
     plant_file: PlantArgument,
     log_file: Annotated[Path, typer.Argument(metavar="LOG", help="A CSV file or a spreadsheet.")],
+    calibration: CalibrationOption = None,
     out: Annotated[Path | None, typer.Option(metavar="ROWS.csv", help="Write one row per row of the log.")] = None,
     as_json: JsonFlag = False,
     *,
     log_options: LogOptions,
 ) -> None:
     """Run the twin over a recorded log."""
-    plant = load_plant(plant_file, offline=True)
-    if out and out.resolve() in (log_file.resolve(), plant_file.resolve()):
+    plant = load_plant(plant_file, offline=True, calibration=calibration)
+    if out and out.resolve() in (log_file.resolve(), *plant.files):
         raise InputError(f"--out: {out} is one of the inputs. Choose another name.")
     with ExitStack() as stack:
         log = open_log(log_file, plant, log_options, stack.enter_context(progress("Replaying")))

@@ -3,7 +3,7 @@ from typing import Annotated
 
 import typer
 
-from utiltwin.cli.printing import PlantArgument
+from utiltwin.cli.printing import CalibrationOption, PlantArgument
 from utiltwin.daemon.logs import start_logging
 from utiltwin.daemon.monitor import Monitor
 from utiltwin.daemon.run import run_daemon
@@ -12,9 +12,10 @@ from utiltwin.plant import load_plant
 
 def command(
     plant_file: PlantArgument,
+    calibration: CalibrationOption = None,
     log_json: Annotated[bool, typer.Option("--log-json", help="Write each line of the log as JSON.")] = False,
 ) -> None:
     """Run the daemon until it is stopped. It follows changes to the plant file."""
-    plant = load_plant(plant_file)
+    plant = load_plant(plant_file, calibration=calibration)
     start_logging(log_json)
     asyncio.run(run_daemon(Monitor(plant)))

@@ -3,7 +3,7 @@ from typing import Annotated, Any
 
 import typer
 
-from utiltwin.cli.printing import JsonFlag, PlantArgument, print_json, print_table
+from utiltwin.cli.printing import CalibrationOption, JsonFlag, PlantArgument, print_json, print_table
 from utiltwin.plant import InputError, Plant, load_plant
 from utiltwin.plant.design import UTILITIES
 from utiltwin.studies.solve.scenario import scenario_of
@@ -21,10 +21,11 @@ def command(
     scenario: Annotated[Path | None, typer.Option(help="A file of changes.")] = None,
     at: Annotated[str | None, typer.Option(metavar="TIME", help="A stored moment, not the design point.")] = None,
     hours: Annotated[float, typer.Option(min=0, max=8784, help="Running hours a year.")] = HOURS_A_YEAR,
+    calibration: CalibrationOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Compute pressures, flows and power of the whole plant, before and after a change, and what the change breaks."""
-    plant = load_plant(plant_file, offline=True)
+    plant = load_plant(plant_file, offline=True, calibration=calibration)
     study = solve_plant(plant, scenario_of(scenario, assignments or ()), _moment(plant, at) if at else None, hours)
     if as_json:
         print_json(study.to_json())

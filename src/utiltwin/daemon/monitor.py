@@ -100,7 +100,7 @@ class Monitor:
             )
 
     def _read_again(self) -> tuple[Plant, Twin, Sampler]:
-        plant = load_plant(self.plant.path)
+        plant = load_plant(self.plant.path, calibration=self.plant.calibration_override)
         refuse_logs(plant)
         if (plant.store.path, plant.web.listen) != (self.plant.store.path, self.plant.web.listen):
             raise InputError(f"{plant.path}: store.path and web.listen change only at a start. Restart the daemon.")

@@ -4,6 +4,7 @@ On the class each is a declaration. On an instance it is an SI array that broadc
 with NaN where it is unknown.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Generic, Literal, Self, TypeVar, overload
@@ -93,6 +94,15 @@ class Checked(Input):
     """The model's error before calibration, as a share of the expected value. Use 0 for temperatures and pressures."""
     floor: Quantity | None = None
     """The model's error that does not shrink with the value, such as `"3 K"`."""
+    corrected: bool = True
+    """Calibration may add a smooth correction. Not where a controller holds it, since that would learn faults away."""
+    drivers: tuple[Input, ...] = ()
+    """Inputs that it depends on although `expect` does not say how. Calibration learns that."""
+
+    @property
+    def scales(self) -> bool:
+        """Its errors grow with its value."""
+        return self.tolerance > 0
 
 
 @dataclass(eq=False)
@@ -115,6 +125,10 @@ class Parameter(Field[Array]):
     default: Quantity | None = None
     required: bool = False
     fitted: bool = False
+    learned: bool = False
+    """No datasheet has it, so what is lacking without it is a calibration."""
+    usual: tuple[float, float] = (-math.inf, math.inf)
+    """In SI. Calibration may fit it outside this, but warns that it is then not physical."""
     above: Quantity | None = None
     at_least: Quantity | None = None
     below: Quantity | None = None

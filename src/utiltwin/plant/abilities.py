@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from utiltwin.kinds import Checked, Computed, Fault, Input
+from utiltwin.kinds import Checked, Computed, Fault, Input, Parameter
 from utiltwin.kinds.fields import Need, unmet
 from utiltwin.plant.model import Asset
 from utiltwin.plant.topology import Topology
@@ -82,4 +82,6 @@ def _lacking(asset: Asset, name: str) -> list[str]:
         return _lacking_for(asset, (field, field.needs))
     if isinstance(field, Checked) and field.measured_from is not None and not field.metered:
         return _lacking_for(asset, field.measured_from)
+    if isinstance(field, Parameter) and field.learned:
+        return ["calibration"]
     return _lacking_for(asset, field.needs) if isinstance(field, Computed) else [name]

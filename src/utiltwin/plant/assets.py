@@ -115,7 +115,12 @@ class AssetReader:
             end=settings.end or settings.at,
             carrier=settings.carrier or kind.carrier_for(options),
             priority=settings.priority,
+            fit_settings=settings.calibrate,
         )
+        for kept in settings.calibrate.keep if settings.calibrate else ():
+            if kept not in kind.declared(Parameter):
+                remedy = suggest(kept, kind.declared(Parameter))
+                self.validation.report((*key, "calibrate", "keep"), f'"{kept}" is not a parameter. {remedy}')
         inputs = kind.declared(Input)
         for field, value, at in self._known(settings.inputs, inputs, (*key, "inputs"), kind):
             asset.inputs[field.name] = float("nan")  # so that a wrong input is not also reported as missing

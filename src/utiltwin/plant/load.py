@@ -7,6 +7,7 @@ from pathlib import Path
 from utiltwin.kinds import Input
 from utiltwin.plant import abilities
 from utiltwin.plant.assets import AssetReader
+from utiltwin.plant.calibration import STORED_NAME, read_calibration, with_calibration
 from utiltwin.plant.document import Section
 from utiltwin.plant.expand import read_expanded, sections
 from utiltwin.plant.model import Asset, Plant
@@ -20,21 +21,31 @@ from utiltwin.plant.validation import Validation
 from utiltwin.plant.web import WebSettings
 
 NAMED_SECTIONS = ("templates", "sources", "derived", "assets", "outputs")
-KEYS = ("include", "site", "timing", "store", "web", *NAMED_SECTIONS)
+KEYS = ("include", "site", "timing", "store", "web", "calibration", *NAMED_SECTIONS)
 _SERIES_OF_ASSET = re.compile(
     r"(.+)\.(state|excess_power|cost_per_hour|power_used|delivered|\w+\.(measured|expected|low|high|deviation))"
 )
 
 
-def load_plant(path: str | Path, *, offline: bool = False) -> Plant:
+def load_plant(
+    path: str | Path, *, offline: bool = False, calibration: Path | None = None, calibrated: bool = True
+) -> Plant:
     """Read and validate a plant file, or raise PlantError.
 
     `offline` is for work that connects to nothing: outputs and web settings are left out, and no secret is needed.
+    The calibration is `calibration`, else the one that the file names, else, unless offline, any in the store's folder.
+    With `calibrated=False` none is read.
     """
     problems: list[Problem] = []
     files: list[Path] = []
     plant = build_plant(read_expanded(Path(path), problems, files), Path(path), problems, offline=offline)
-    return replace(plant, files=(*plant.files, *files))
+    named = calibration or plant.calibration_file
+    source = named or (None if offline else plant.store.path / STORED_NAME)
+    if source:
+        files.append(source.resolve())
+        if calibrated and (named or source.exists()):
+            plant = with_calibration(plant, read_calibration(source, plant))
+    return replace(plant, files=(*plant.files, *files), calibration_file=source, calibration_override=calibration)
 
 
 def build_plant(document: Section, path: Path, problems: list[Problem], *, offline: bool = False) -> Plant:
@@ -68,7 +79,9 @@ def build_plant(document: Section, path: Path, problems: list[Problem], *, offli
         raise PlantError(replace(problem, message=secrets.hide(problem.message)) for problem in problems)
     measured = tuple(point for point in points.points.values() if point.source)
     derived = tuple(point for point in points.points.values() if not point.source)
-    return Plant(path, site, timing, sources, measured, derived, assets, topology, store, web, outputs)
+    plant = Plant(path, site, timing, sources, measured, derived, assets, topology, store, web, outputs)
+    named = document.get("calibration")
+    return replace(plant, calibration_file=path.parent / Path(named).expanduser()) if named else plant
 
 
 def _check_outline(validation: Validation) -> None:
@@ -76,6 +89,8 @@ def _check_outline(validation: Validation) -> None:
     for key, value in validation.document.items():
         if key not in KEYS:
             validation.report((key,), f"unknown key. {suggest(key, KEYS)}")
+        elif key == "calibration" and not isinstance(value, str | None):
+            validation.report((key,), "this must be the path of a file that `utiltwin calibrate` wrote.")
         elif key in NAMED_SECTIONS and value is not None:
             if not isinstance(value, dict):
                 validation.report((key,), not_a_section)

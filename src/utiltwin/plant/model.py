@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from utiltwin.kinds import Kind, Link, Timing
-from utiltwin.plant.sections import Site, StoreSettings, TimingSettings
+from utiltwin.plant.fit import AssetFit, Calibration
+from utiltwin.plant.sections import FitSettings, Site, StoreSettings, TimingSettings
 from utiltwin.plant.settings import OutputSettings, PointSettings, Priority, SourceSettings
 from utiltwin.plant.web import WebSettings
 from utiltwin.units import Conversion, Unit
@@ -83,6 +84,15 @@ class Asset:
     """Inputs that come from other assets."""
     has: frozenset[str] = frozenset()
     """Its fields that have a value, and `NAME.expected` for each quantity that it can check."""
+    fit_settings: FitSettings | None = None
+    fit: AssetFit | None = None
+    """Its calibration, whose parameters are among `parameters`."""
+    uncalibrated: dict[str, float] | None = field(default=None, repr=False)
+
+    @property
+    def datasheet(self) -> dict[str, float]:
+        """Its parameters as the plant file has them."""
+        return self.parameters if self.uncalibrated is None else self.uncalibrated
 
     @property
     def checks(self) -> list[str]:
@@ -105,6 +115,14 @@ class Plant:
     outputs: dict[str, OutputSettings]
     files: tuple[Path, ...] = ()
     """All that it was read from."""
+    calibration_file: Path | None = None
+    """Where its calibration comes from, or would come from if the file existed."""
+    calibration_override: Path | None = None
+    """The one named on the command line, which a reload must keep."""
+
+    @property
+    def calibration(self) -> Calibration:
+        return {name: asset.fit for name, asset in self.assets.items() if asset.fit}
 
     @property
     def all_points(self) -> tuple[Point, ...]:

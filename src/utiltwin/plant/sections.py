@@ -80,6 +80,15 @@ class DerivedSettings(PointSettings):
     """Computed from other points, such as `c1_power + c2_power`."""
 
 
+class FitSettings(Settings):
+    """What `calibrate` may do to an asset."""
+
+    keep: tuple[str, ...] = ()
+    """Parameters that stay as they are."""
+    correction: bool = True
+    """Whether it may add a smooth correction for what the physics leaves over."""
+
+
 class AssetSettings(Settings):
     kind: str
     description: str = ""
@@ -91,6 +100,7 @@ class AssetSettings(Settings):
     tolerances: dict[str, Quantity] = Field(default_factory=dict)
     """By checked quantity, the model's error, in place of the kind's: `3 %` or `0.05 bar`."""
     timing: TimingSettings | None = None
+    calibrate: FitSettings | None = None
     fed_by: Annotated[tuple[str, ...], BeforeValidator(lambda names: [names] if isinstance(names, str) else names)] = ()
     """The assets just upstream, where nodes do not already say so."""
     start: str | None = Field(None, alias="from")

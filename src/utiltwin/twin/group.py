@@ -10,6 +10,8 @@ from utiltwin.kinds.past import Past, Recollection
 from utiltwin.physics.arrays import Array, Flags
 from utiltwin.plant.assets import bound_value
 from utiltwin.plant.model import Asset, Spread, Wire
+from utiltwin.twin.calibrated import Calibrated
+from utiltwin.twin.steps import Steps
 from utiltwin.units import difference_to_si
 
 OUT_OF_RANGE_WIDENING = 2.0
@@ -44,6 +46,8 @@ class Evaluation:
     expected: Values
     bands: Values
     cautions: dict[str, Flags]
+    given: Values
+    """Its fields before anything was computed."""
 
 
 class Group:
@@ -59,28 +63,56 @@ class Group:
             self.fixed[name] = row_of(fixed_input(asset, field, atmosphere) for asset in assets)
         self._wiring = _Wiring(assets, self.fixed)
         self._model_error = {name: self._tolerance(self.kind.declared(Checked)[name]) for name in self.checks}
+        self._calibrated = {
+            name: Calibrated(self.kind.declared(Checked)[name], assets)
+            for name in self.checks
+            if any(asset.fit and name in asset.fit.quantities for asset in assets)
+        }
 
     def read(self, points: Array) -> tuple[Values, Flags]:
         """Its fields in SI before anything is computed, and where a sensor of the asset has no good reading."""
         wired, blind = self._wiring.read(points)
         return self.fixed | wired, blind  # type: ignore[return-value]
 
+    def stopped(self, points: Array, steps: Steps) -> Flags:
+        """Where each asset is off, as far as its own readings of that moment tell. It leaves no trace."""
+        past = Past(len(self.assets))
+        past.advance(steps.time, steps.elapsed, np.zeros_like(steps.covered))
+        model = self.kind(self.read(points)[0], self.present, past)
+        if self.kind.sees_members:
+            operating = model.running
+        else:
+            vars(model).update(model.measure())
+            operating = model.operating()
+        return np.broadcast_to(operating == 0, (len(points), len(self.assets)))
+
     def evaluate(self, values: Values, members: Sequence[Sequence[Member]] = ()) -> Evaluation:
         model = self.kind(values, self.present, self.past, members)
         vars(model).update(model.measure())
         operating = model.operating()
-        expected = model.expect()
+        expected = self._expect(model, values)
         vars(model).update({name: value for name, value in expected.items() if name not in values})
         cautions = model.cautions(expected)
         variances = self._sensor_variances(values, model, expected)
         widening: Array | float = 1.0
         for outside in cautions.values():
             widening = np.where(outside, OUT_OF_RANGE_WIDENING, widening)
-        bands = {}
+        bands, unseen = {}, dict[str, Flags]()
         for name, (share, floor) in self._model_error.items():
-            variance = ((share * expected[name]) ** 2 + floor**2) * widening**2
+            variance = (share * expected[name]) ** 2 + floor**2
+            if name in self._calibrated:
+                error, outside = self._calibrated[name].error(expected[name], np.sqrt(variance), values)
+                variance = error**2
+                for driver, flags in outside.items():
+                    text = f"The {driver.replace('_', ' ')} is outside what calibration saw, so the band is wider"
+                    unseen[text] = unseen.get(text, False) | (flags & ~np.isnan(expected[name]) & (operating > 0))
+            variance = variance * widening**2
             bands[name] = np.sqrt(variance + variances[name] if variances else variance)
-        return Evaluation(model, operating, expected, bands, cautions)
+        return Evaluation(model, operating, expected, bands, cautions | unseen, values)
+
+    def _expect(self, model: Kind, values: Values) -> Values:
+        expected = model.expect()
+        return expected | {name: fit.correct(expected[name], values) for name, fit in self._calibrated.items()}
 
     def _sensor_variances(self, values: Values, model: Kind, expected: Values) -> Values:
         """Bias each sensor by its accuracy, all in one call along a further axis, and see each deviation move."""
@@ -96,7 +128,7 @@ class Group:
         else:
             other = self.kind(biased, self.present, Recollection(self.past))
             vars(other).update(other.measure())
-            then = other.expect()
+            then = self._expect(other, biased)
             moved = {n: getattr(other, n) - then[n] - (getattr(model, n) - expected[n]) for n in self.checks}
         return {name: np.fmax(by**2, 0).sum(axis=0) if by.ndim == 3 else np.zeros(1) for name, by in moved.items()}
 

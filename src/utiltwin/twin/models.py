@@ -19,7 +19,7 @@ class Models:
     def __init__(self, plant: Plant) -> None:
         self._topology = plant.topology
         alike: dict[object, list[Asset]] = defaultdict(list)
-        for asset, depth in _depths(plant).items():
+        for asset, depth in depths(plant).items():
             alike[depth, asset.kind, tuple(asset.options.items())].append(asset)
         self.groups = [Group(assets, plant.site.atmosphere) for assets in alike.values()]
         self.address = {asset: (group, column) for group in self.groups for column, asset in enumerate(group.assets)}
@@ -28,7 +28,8 @@ class Models:
     def evaluate(self, points: Array, steps: Steps) -> dict[Group, tuple[Evaluation, Flags]]:
         """Each group's evaluation, and where an input of its assets is unknown."""
         read = {group: group.read(points) for group in self.groups}
-        known = {group: values for group, (values, _) in read.items()}
+        given = {group: values for group, (values, _) in read.items()}
+        known = dict(given)
         results = {}
         for group, (values, blind) in read.items():
             group.past.advance(steps.time, steps.elapsed, steps.covered)
@@ -37,7 +38,7 @@ class Models:
                 values[feed.name] = np.array(np.broadcast_to(values[feed.name], blind.shape), order="F")
                 values[feed.name][:, feed.columns] = taken
                 blind[:, feed.columns] |= np.isnan(taken)
-            members = self._members(group, read) if group.kind.sees_members else ()
+            members = self.members(group, given) if group.kind.sees_members else ()
             evaluation = group.evaluate(values, members)
             known[group] = vars(evaluation.model) | {f"{n}.expected": v for n, v in evaluation.expected.items()}
             results[group] = evaluation, blind
@@ -50,12 +51,12 @@ class Models:
                 takers[name, link][column] = [self.address[other] for other in others]
         return [_Feed(name, link, sources) for (name, link), sources in takers.items()]
 
-    def _members(self, group: Group, read: dict[Group, tuple[Values, Flags]]) -> list[list[Member]]:
+    def members(self, group: Group, given: dict[Group, Values]) -> list[list[Member]]:
         @cache
         def member(asset: Asset) -> Member:
             its, column = self.address[asset]
             own = slice(column, column + 1)
-            values = {name: v[:, own] if isinstance(v, np.ndarray) else v for name, v in read[its][0].items()}
+            values = {name: v[:, own] if isinstance(v, np.ndarray) else v for name, v in given[its].items()}
             present = {name: flags[:, own] for name, flags in its.present.items()}
             feeders = tuple(feeder.name for feeder in self._topology.upstream[asset])
             return Member(asset.name, its.kind(values, present, its.past), asset.start, asset.end, feeders)
@@ -66,16 +67,16 @@ class Models:
         ]
 
 
-def _depths(plant: Plant) -> dict[Asset, int]:
+def depths(plant: Plant) -> dict[Asset, int]:
     """How many models must run before each asset's, in rising order."""
     waits_for = {
         asset: [other for link, others in asset.links.values() for other in others if _is_computed(other, link.field)]
         for asset in plant.assets.values()
     }
-    depths = dict.fromkeys(waits_for, 0)
+    depth = dict.fromkeys(waits_for, 0)
     for asset in TopologicalSorter(waits_for).static_order():
-        depths[asset] = max((depths[other] + 1 for other in waits_for[asset]), default=0)
-    return dict(sorted(depths.items(), key=lambda item: item[1]))
+        depth[asset] = max((depth[other] + 1 for other in waits_for[asset]), default=0)
+    return dict(sorted(depth.items(), key=lambda item: item[1]))
 
 
 def _is_computed(asset: Asset, name: str) -> bool:

@@ -1,13 +1,14 @@
 """A change to a plant, from `--set` or a scenario file. It is made to the document, and so validated like any file."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
 from utiltwin.kinds import Choice, Input, Parameter, Table
 from utiltwin.plant import InputError, Plant, PlantError
+from utiltwin.plant.calibration import with_calibration
 from utiltwin.plant.document import Place, Section, merged, problem_at, read_document
 from utiltwin.plant.expand import read_expanded, sections, with_templates
 from utiltwin.plant.load import build_plant
@@ -59,7 +60,7 @@ def _read(path: Path) -> Scenario:
 def changed_plant(plant: Plant, scenario: Scenario) -> tuple[Plant, set[tuple[str, str]]]:
     """The plant after the change, and each asset and name that was set."""
     problems: list[Problem] = []
-    document = read_expanded(plant.path, problems)
+    document, original = read_expanded(plant.path, problems), plant
     if scenario.assets:
         document["assets"] = merged(document.get("assets"), scenario.assets)
         for name in [name for name, asset in scenario.assets.items() if asset is None]:
@@ -76,7 +77,19 @@ def changed_plant(plant: Plant, scenario: Scenario) -> tuple[Plant, set[tuple[st
                 changed.add((asset, name))
         except ValueError as error:
             problems.append(Problem(*place, target, str(error).strip()))
-    return build_plant(document, plant.path, problems, offline=True), changed
+    for name, section in (scenario.assets or {}).items():
+        changed |= {(name, key) for key in (section or {}).get("parameters") or ()}
+    return _calibrated_as(original, build_plant(document, plant.path, problems, offline=True), changed), changed
+
+
+def _calibrated_as(original: Plant, plant: Plant, changed: set[tuple[str, str]]) -> Plant:
+    """The calibration still holds, but for what the scenario sets."""
+    kept = {
+        name: replace(fit, parameters={key: v for key, v in fit.parameters.items() if (name, key) not in changed})
+        for name, fit in original.calibration.items()
+        if name in plant.assets and plant.assets[name].kind is original.assets[name].kind
+    }
+    return with_calibration(plant, kept) if kept else plant
 
 
 def _targets(plant: Plant, target: str) -> list[tuple[str, str, str]]:

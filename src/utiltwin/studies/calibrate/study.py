@@ -1,0 +1,144 @@
+"""Calibrates assets one by one, those first that others take values from."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from itertools import groupby
+
+import numpy as np
+
+from utiltwin.kinds import Parameter
+from utiltwin.plant import Asset, InputError, Plant, abilities
+from utiltwin.plant.calibration import with_calibration
+from utiltwin.plant.fit import AssetFit
+from utiltwin.plant.problems import suggest
+from utiltwin.plant.sections import FitSettings
+from utiltwin.studies.calibrate.bench import FEWEST_ROWS, Bench
+from utiltwin.studies.calibrate.parameters import Fitter, ParameterFit, held_out_error, placeholder
+from utiltwin.studies.calibrate.period import Period
+from utiltwin.studies.calibrate.quantity import WORTH_KEEPING, QuantityFitter, Trace
+from utiltwin.studies.calibrate.result import Calibrated
+from utiltwin.studies.calibrate.sample import Sample
+from utiltwin.twin.models import depths
+from utiltwin.units import digits
+
+_ENOUGH_ROWS = 200
+_ENOUGH_TIME = 7 * 86_400.0
+_POOR_FIT = 0.15
+_FAR_FROM_DATASHEET = 0.3
+
+
+class _Unfit(Exception):
+    """Why an asset cannot be calibrated."""
+
+
+@np.errstate(all="ignore")
+def calibrate(plant: Plant, period: Period, assets: Sequence[str] = ()) -> Calibrated:
+    """Fit `assets`, or all, starting from the plant file's parameters. The others keep the calibration that they have.
+
+    Raises InputError if none can be calibrated. Nothing is written, and `plant` is not changed.
+    """
+    for name in assets:
+        if name not in plant.assets:
+            raise InputError(f'--asset: "{name}" is not an asset. {suggest(name, plant.assets)}')
+    waiting = {name: _placeholders(plant.assets[name], plant) for name in assets or plant.assets}
+    result = Calibrated(plant, dict(plant.calibration))
+    in_order = [(asset.name, depth) for asset, depth in depths(with_calibration(plant, waiting)).items()]
+    for _, level in groupby((pair for pair in in_order if pair[0] in waiting), key=lambda pair: pair[1]):
+        trial = with_calibration(plant, result.calibration | waiting)
+        sample = None
+        for name, _ in level:
+            del waiting[name]
+            try:
+                if not trial.assets[name].checks:
+                    raise _Unfit("it checks no quantity; `utiltwin check` says what it would need")
+                sample = sample or Sample(trial, period)
+                result.calibration[name], result.traces[name] = _fit_asset(sample, trial.assets[name], trial)
+            except _Unfit as reason:
+                result.skipped[name] = str(reason)
+    if not result.traces:
+        reasons = [f"{name}: {reason}." for name, reason in result.skipped.items()]
+        raise InputError("\n".join(["Nothing can be calibrated.", *(reasons[:20] or ["The plant has no assets."])]))
+    return result
+
+
+def _free(asset: Asset) -> list[str]:
+    kept = (asset.fit_settings or FitSettings()).keep
+    return [name for name, field in asset.kind.declared(Parameter).items() if field.fitted and name not in kept]
+
+
+def _placeholders(asset: Asset, plant: Plant) -> AssetFit:
+    """With these the asset checks all that it could once calibrated."""
+    fields, absent = asset.kind.declared(Parameter), [name for name in _free(asset) if name not in asset.datasheet]
+    return AssetFit({name: placeholder(fields[name], plant.site.atmosphere) for name in absent})
+
+
+def _fit_asset(sample: Sample, asset: Asset, plant: Plant) -> tuple[AssetFit, dict[str, Trace]]:
+    bench = Bench(sample, asset)
+    bench.keep_steady(bench.drivers(asset.parameters))
+    if not bench.usable:
+        raise _Unfit(f"it has fewer than {FEWEST_ROWS} rows in which it runs steadily and its sensors are sound")
+    fit = _fit_parameters(bench, plant)
+    quantities, traces = {}, {}
+    for name, own in bench.drivers(dict.fromkeys(_free(asset), np.nan) | asset.datasheet | fit.values).items():
+        known = [driver for driver in own if np.isfinite(bench.inputs[driver][bench.usable[name]]).all()]
+        fitter = QuantityFitter(bench, fit, name, known, plant.site.atmosphere)
+        if fitter.rows >= FEWEST_ROWS:
+            quantities[name], traces[name] = fitter.fit((asset.fit_settings or FitSettings()).correction)
+    if not quantities:
+        raise _Unfit("its model gives no answer for these readings; check their units and its parameters")
+    ends = (datetime.fromtimestamp(round(time), plant.site.zone).isoformat() for time in (sample.start, sample.end))
+    found = AssetFit(fit.values, quantities, " to ".join(ends))
+    warnings = (*_thin_data(asset, found, sample.end - sample.start), *_odd_parameters(asset, fit))
+    return AssetFit(found.parameters, quantities, found.period, warnings), traces
+
+
+def _fit_parameters(bench: Bench, plant: Plant) -> ParameterFit:
+    """A parameter that the plant file leaves out is fitted if a check needs it, or if it makes the fit better."""
+    every, needed = _free(bench.asset), _needed(bench, plant)
+    plain = Fitter(bench, needed, plant.site.atmosphere).fit()
+    if needed == every:
+        return plain
+    full = Fitter(bench, every, plant.site.atmosphere).fit()
+    return full if held_out_error(full, bench) < WORTH_KEEPING * held_out_error(plain, bench) else plain
+
+
+def _needed(bench: Bench, plant: Plant) -> list[str]:
+    asset, needed = bench.asset, _free(bench.asset)
+    full = asset.parameters
+
+    def checks_with(parameters: dict[str, float]) -> bool:
+        asset.parameters = parameters
+        abilities.resolve([asset], plant.topology)
+        return bench.usable.keys() <= set(asset.checks)
+
+    for name in [name for name in needed if name not in asset.datasheet]:
+        if checks_with(asset.datasheet | {other: full[other] for other in needed if other != name}):
+            needed.remove(name)
+    checks_with(full)
+    return needed
+
+
+def _thin_data(asset: Asset, fit: AssetFit, seconds: float) -> Iterator[str]:
+    if seconds < _ENOUGH_TIME:
+        yield f"The period is only {digits(seconds / 3600, 2)} h long. A week or more shows its usual range."
+    for name, quantity in fit.quantities.items():
+        if quantity.rows < _ENOUGH_ROWS:
+            yield f"{name} has only {quantity.rows} usable rows. {_ENOUGH_ROWS} or more make the band reliable."
+        if (quantity.cv_rmse or 0) > _POOR_FIT:
+            yield f"{name} fits poorly or is noisy. Check that the period was healthy, and the units of the inputs."
+
+
+def _odd_parameters(asset: Asset, fit: ParameterFit) -> Iterator[str]:
+    fields = asset.kind.declared(Parameter)
+    for name, value in fit.values.items():
+        given, (low, high) = asset.datasheet.get(name), fields[name].usual
+        if name in fit.at_limit:
+            yield f"{name} ends at its limit, so it is not physical. Check the sensors and the other parameters."
+        elif not low <= value <= high:
+            yield f"{name} is not physical. It is only a curve fit, so trust it only in the range seen."
+        elif given and abs(value / given - 1) > _FAR_FROM_DATASHEET:
+            yield f"{name} is {value / given:.2g} times its value before. Check that, and that the period was healthy."
+    if fit.undetermined:
+        yield f"These rows cannot determine {', '.join(fit.undetermined)}. A wider range of load would."
+    for message in asset.kind.validate(asset.datasheet | fit.values | asset.options).items():
+        yield ": ".join(message)

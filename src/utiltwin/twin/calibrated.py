@@ -1,0 +1,85 @@
+"""What calibration adds to a model: a smooth correction, and a band that widens outside the range that it saw."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from utiltwin.kinds import Checked, Input, Values
+from utiltwin.physics.arrays import Array, Flags
+from utiltwin.plant.fit import KNOTS, Driver, QuantityFit
+from utiltwin.plant.model import Asset
+
+LEAST_SHARE_OF_TOLERANCE = 0.25
+"""No period shows everything, so a fit narrows the band to no less than this share of the kind's tolerance."""
+_MARGIN = 0.1
+"""A driver is outside once it has left its range by this share of it."""
+_LEAST_RANGE = 0.05
+"""Of the driver's value. A driver that hardly moved is not far outside as soon as it does."""
+_WIDENING = 2.0
+
+
+def knot_position(value: Array, low: Array | float, high: Array | float) -> Array:
+    """Where a driver stands among the knots of its correction, from 0 to the last."""
+    return np.asarray(np.clip((value - low) / np.where(high > low, high - low, np.inf), 0, 1) * (KNOTS - 1))
+
+
+class _Drivers:
+    """One driver of one quantity, across the assets of a group."""
+
+    def __init__(self, field: Input, drivers: Sequence[Driver | None]) -> None:
+        self.low = np.array([driver.low if driver else np.nan for driver in drivers])
+        self.high = np.array([driver.high if driver else np.nan for driver in drivers])
+        self.corrects = np.array([bool(driver and driver.correction) for driver in drivers])
+        self.table = np.array([(driver and driver.correction) or (0.0,) * KNOTS for driver in drivers])
+        self.swing = np.ptp(self.table, axis=1)
+        least = 0 if field.dimension.scale == "absolute" else _LEAST_RANGE * np.abs(self.high)
+        self._span = np.maximum(np.maximum(self.high - self.low, least), 10 * field.dimension.resolution or 1e-12)
+
+    def correction(self, value: Array) -> Array:
+        position = knot_position(value, self.low, self.high)
+        knot, asset = np.fmin(position, KNOTS - 2).astype(np.intp), np.arange(len(self.table))
+        left, right = self.table[asset, knot], self.table[asset, knot + 1]
+        return np.where(self.corrects, left + (position - knot) * (right - left), 0)
+
+    def beyond(self, value: Array) -> Array:
+        """How far it lies outside its range, in ranges."""
+        return np.asarray(np.fmax(np.maximum(self.low - value, value - self.high) / self._span, 0))
+
+
+class Calibrated:
+    """One checked quantity of a group in which some assets are calibrated."""
+
+    def __init__(self, field: Checked, assets: Sequence[Asset]) -> None:
+        found = [asset.fit.quantities.get(field.name) if asset.fit else None for asset in assets]
+        fits = [fit or QuantityFit(0, 0) for fit in found]
+        self._field = field
+        self._fitted = np.array([fit is not None for fit in found])
+        self._share, self._floor, self._offset = np.array([(f.band_share, f.band_floor, f.offset) for f in fits]).T
+        own = np.array([field.name in asset.tolerances for asset in assets])
+        self._least = np.where(own | ~self._fitted, 1, LEAST_SHARE_OF_TOLERANCE)
+        inputs = assets[0].kind.declared(Input)
+        self._drivers = {
+            name: _Drivers(inputs[name], [fit.drivers.get(name) for fit in fits])
+            for name in dict.fromkeys(name for fit in fits for name in fit.drivers)
+        }
+
+    def correct(self, expected: Array, values: Values) -> Array:
+        total = self._offset
+        for name, driver in self._drivers.items():
+            if driver.corrects.any():
+                total = total + driver.correction(values[name])
+        return expected * (1 + total) if self._field.scales else expected + total
+
+    def error(self, expected: Array, tolerance: Array, values: Values) -> tuple[Array, dict[str, Flags]]:
+        """The model's part of the band, given what it would be without calibration; and which drivers are outside."""
+        error = np.maximum(np.sqrt((self._share * expected) ** 2 + self._floor**2), self._least * tolerance)
+        outside, farthest, reach = {}, np.zeros(1), np.zeros(1)
+        for name, driver in self._drivers.items():
+            beyond = driver.beyond(values[name])
+            outside[name], farthest = beyond > _MARGIN, np.maximum(farthest, beyond)
+            if self._field.drivers:
+                # Without physics the expected value stays level out there, so the band must take in the trend.
+                reach = reach + _WIDENING * driver.swing * beyond
+        # Far enough out, the fit is worth no more than the datasheet.
+        reach = np.maximum(reach, np.minimum(farthest, 1) * tolerance)
+        return np.sqrt(np.where(farthest > _MARGIN, _WIDENING * error, error) ** 2 + reach**2), outside
