@@ -26,6 +26,7 @@ from utiltwin.units import (
     ABSOLUTE_PRESSURE,
     AIR_FLOW,
     AIR_VOLUME_FLOW,
+    DURATION,
     FLAG,
     FRACTION,
     FREQUENCY,
@@ -40,6 +41,7 @@ from utiltwin.units import (
 NO_FLOW_FRACTION = {"modulating": 0.7, "variable_speed": 0.08}
 """For the controls that vary the flow: where the line of power against flow meets no flow, as a share of full power."""
 _OFF_BELOW, _UNLOADED_BELOW = 0.06, 0.65  # of loaded power
+_SHORTEST_LOADING = 10.0  # s; rows further apart may miss one
 
 
 class Compressor(Kind):
@@ -80,6 +82,7 @@ class Compressor(Kind):
         FRACTION, "Where part-load power would end: 70 % if modulating, 8 % at variable speed.", at_least=0, below=1
     )
     max_unloaded_share = Parameter(FRACTION, "The most of its time that it may idle.", default=0.7, above=0, at_most=1)
+    max_unloaded_time = Parameter(DURATION, "The longest that it may idle at a stretch.", default="15 min", above=0)
     max_cycle_rate = Parameter(FREQUENCY, "The most loadings: 120 an hour, or 12 with `start_stop`.", above=0)
     rated_temperature_rise = Parameter(
         TEMPERATURE_DIFFERENCE, "From intake to air end at full load.", above=0, below="250 K", fitted=True
@@ -108,6 +111,7 @@ class Compressor(Kind):
     idle_power = Computed(POWER, "Its power while it runs unloaded, else zero.", needs=(_state, discharge_pressure))
     healthy_power = Computed(POWER, "What it should draw, loaded or not.", needs=(delivery, discharge_pressure))
     unloaded_share = Computed(FRACTION, "The share of the last hour or so that it ran unloaded.", needs=_state)
+    unloaded_time = Computed(DURATION, "How long it has idled since it last loaded.", needs=_state)
     cycle_rate = Computed(FREQUENCY, "How often it loads.", needs=either(load_cycles, _state))
     cycle_limit = Computed(FREQUENCY, "How often it may.")
     intake_warming = Computed(TEMPERATURE_DIFFERENCE, "Intake over outdoor temperature.", needs=outdoor_temperature)
@@ -130,7 +134,7 @@ class Compressor(Kind):
         Fault(
             "unloaded_running",
             "runs unloaded most of the time",
-            when=above(unloaded_share, max_unloaded_share),
+            when=above(unloaded_share, max_unloaded_share) | above(unloaded_time, max_unloaded_time),
             advice="Let it stop by itself when it idles, or trim with a smaller machine.",
             others=("an inlet valve that fails to open",),
             when_off=True,
@@ -174,6 +178,8 @@ class Compressor(Kind):
         counted = self.past.rate("cycles", self.load_cycles)
         seen = np.maximum(self.past.rate("loaded", loaded), 0)
         cycles = np.where(self.has("load_cycles"), only(counted >= 0, counted), seen)  # a counter may be reset
+        may_have_loaded = np.where(self.has("load_cycles"), counted != 0, self.past.covered > _SHORTEST_LOADING)
+        idle_for = self.past.total("idle_for", idling, restart=(idling != 1) | may_have_loaded)
         self._on, self._loaded = on, loaded
         return {
             "capacity": capacity,
@@ -181,6 +187,7 @@ class Compressor(Kind):
             "unloaded_power": only(idling > 0, self.power),
             "idle_capacity": idling * capacity,
             "unloaded_share": self.past.mean("idling", idling, window(self.past, HOUR, 40)),
+            "unloaded_time": only(~np.isnan(idling), idle_for),
             "cycle_rate": self.past.mean("cycle_rate", cycles, window(self.past, HOUR / 2, 4)),
             "cycle_limit": self.given_or("max_cycle_rate", (12 if self.control == "start_stop" else 120) / HOUR),
             "intake_warming": self.intake_temperature - self.outdoor_temperature,

@@ -10,7 +10,7 @@ from utiltwin.kinds.air._supplied import Supplied
 from utiltwin.kinds.air.compressor import Compressor
 from utiltwin.kinds.air.header import Header
 from utiltwin.physics.air import distribution
-from utiltwin.physics.arrays import Array, Flags
+from utiltwin.physics.arrays import Array, Flags, as_array
 from utiltwin.units import AIR_FLOW, NUMBER, PRESSURE, PRESSURE_DIFFERENCE, TEMPERATURE
 
 _STEP = 0.04
@@ -145,7 +145,7 @@ class _WorstPath:
 
         def shares(flows: Array, at_rest: Array | float) -> Array:
             flows = np.where(np.maximum(flows, 0).sum(axis=0) == 0, at_rest, np.maximum(flows, 0))
-            return np.round(flows / flows.max(axis=0) * _SHARE_STEPS)
+            return as_array(np.round(flows / flows.max(axis=0) * _SHARE_STEPS))
 
         return [shares(stacked(given), stacked(installed)), shares(stacked(drawn), 1.0), stacked(opened)]
 

@@ -5,7 +5,7 @@ from utiltwin.kinds.air._in_line import USUAL_PRESSURE
 from utiltwin.kinds.air._supplied import Supplied, from_compressors
 from utiltwin.kinds.air._windows import HOUR, window
 from utiltwin.physics.air import compression
-from utiltwin.physics.arrays import only, ratio
+from utiltwin.physics.arrays import Array, only, ratio
 from utiltwin.units import AIR_FLOW, POWER, Dimension
 
 SPECIFIC_POWER = Dimension("power per free air delivery", "J/m3", "kW/(m3/min)")
@@ -33,8 +33,13 @@ class Station(Supplied):
     largest_capacity = Input(AIR_FLOW, "Of one of them.", links=from_compressors("capacity", "max"))
     typical_capacity = Input(AIR_FLOW, "Of one of them.", links=from_compressors("capacity"))
 
-    mean_power = Checked(
-        POWER, "From its own meter, on average.", needs=healthy_power, measured_from=power, metered=False, tolerance=0.1
+    loaded_power = Checked(
+        POWER,
+        "From its own meter, on average over the moments when no machine idles.",
+        needs=(healthy_power, idle_capacity),
+        measured_from=power,
+        metered=False,
+        tolerance=0.08,
     )
     _metered = (either(power, compressor_power), delivery)
     specific_power = Computed(SPECIFIC_POWER, "Mean power over mean free air delivery.", needs=_metered)
@@ -52,7 +57,7 @@ class Station(Supplied):
         Fault(
             "high_power",
             "draws more than its compressors should",
-            when=high(mean_power),
+            when=high(loaded_power),
             advice="Measure each machine's power while it is loaded, to find the one.",
             others=("another load on the same meter",),
             caused_by=(Cause("air.compressor", "high_power", "upstream"),),
@@ -61,29 +66,35 @@ class Station(Supplied):
 
     def measure(self) -> Values:
         past = self.past
-        over = window(past, HOUR / 2, 20)
+        over = window(past, HOUR, 40)
         power = past.mean("power", self.given_or("power", self.compressor_power), over)
-        metered = past.mean("metered", only(~np.isnan(self.healthy_power), self.power), over)
-        self._healthy = past.mean("healthy", only(~np.isnan(self.power), self.healthy_power), over)
+        self._mean_power = power
         self._delivered = past.mean("delivery", self.delivery, over)
         self._idle_power = past.mean("idle_power", self.idle_power, over)
         free_air = compression.actual_flow(
             self._delivered, compression.FREE_AIR_PRESSURE, compression.FREE_AIR_TEMPERATURE
         )
+        self._healthy = self._while_loaded("healthy", self.healthy_power)
         return {
-            "mean_power": metered,
+            "loaded_power": self._while_loaded("metered", self.power),
             "specific_power": ratio(power, only(self._delivered > 0.02 * self.largest_capacity, free_air)),
             "lost_power": power - self.power_for(self._delivered, USUAL_PRESSURE),
             "mean_idle_capacity": past.mean("idle", self.idle_capacity, over),
         }
 
     def expect(self) -> Values:
-        # Near standstill its meter shows controls and heaters, of which the model says nothing.
-        return {"mean_power": only(self._delivered > 0.2 * self.largest_capacity, self._healthy)}
+        return {"loaded_power": self._healthy}
 
     def excess(self, expected: Values) -> Values:
         unavoidable = compression.unavoidable_idle_flow(self._delivered, self.typical_capacity)
         return {
             "poor_sequencing": self._idle_power * (1 - ratio(unavoidable, self.mean_idle_capacity)),
-            "high_power": self.mean_power - expected["mean_power"],
+            "high_power": self._mean_power * (1 - ratio(expected["loaded_power"], self.loaded_power)),
         }
+
+    def _while_loaded(self, key: str, power: Array) -> Array:
+        """Unloaded power is little known, and takes a while to die down, so those moments are left out."""
+        known = ~np.isnan(self.power + self.healthy_power)
+        loaded = known & (self.idle_capacity == 0) & (self.delivery > 0)
+        mean = self.past.mean(key, only(loaded, power), window(self.past, HOUR / 4, 6))
+        return only(known, self.past.latest(f"last {key}", mean))

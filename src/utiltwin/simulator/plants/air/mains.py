@@ -3,7 +3,7 @@
 import numpy as np
 
 from utiltwin.physics import pipes
-from utiltwin.physics.arrays import Array
+from utiltwin.physics.arrays import Array, as_array
 from utiltwin.physics.network.solution import Solution
 from utiltwin.plant import InputError
 from utiltwin.plant.design import Part
@@ -39,7 +39,7 @@ class Mains:
         squares: dict[str, list[Array]] = {}
         flows: dict[str, list[Array]] = {}
         for first, span in zip([0, *changes], np.split(flow, changes), strict=True):
-            table = self._table(grades[:, first])
+            table = self._table(as_array(grades[:, first]))
             reference = table.pressure[self._layout.outlets()[0]] ** 2
             for node, pressure in table.pressure.items():
                 squares.setdefault(node, []).append(np.interp(span**2, self._flows**2, pressure**2 - reference))

@@ -74,9 +74,9 @@ class System:
         for station in self._stations:
             own = self._utility.find(station, "upstream", "air.compressor", nearest=True)
             rows = [layout.compressors.index(part) for part in own]
-            unmetered = 0.22 * severity(station, "high_power") * mean_power[rows].sum(axis=0)
-            truth.show(station, running=1, power=power[rows].sum(axis=0) + unmetered)
-            truth.power = truth.power + unmetered
+            extra = 0.18 * severity(station, "high_power")
+            truth.show(station, running=1, power=power[rows].sum(axis=0) * (1 + extra))
+            truth.power = truth.power + mean_power[rows].sum(axis=0) * extra
         for header, flow, leak in zip(layout.headers, used, leaked, strict=False):
             pressure = pressures[layout.end(header)]
             truth.show(header, running=1, producing=flow > 0, flow=flow, supply=flow + leak, pressure=pressure)

@@ -108,9 +108,9 @@ def _demands(layout: Layout, machines: list[Machine]) -> list[tuple[str, float]]
         given = sum(machine.capacity * machine.part.get("load", 1) for machine in machines)
         return [(node, given / len(outlets)) for node in outlets]
     for header, flow in zip(layout.headers, stated, strict=True):
-        if not flow >= 0:
-            raise InputError(f"assets.{header.name}.design: a `flow` of zero or more is needed to solve the plant.")
-    return list(zip(outlets, stated, strict=True))
+        if math.isnan(flow):
+            raise InputError(f"assets.{header.name}.design: `flow` is needed to solve the plant. Add it.")
+    return [(node, max(flow, 0)) for node, flow in zip(outlets, stated, strict=True)]  # idle meters drift
 
 
 def _leak(header: Part) -> float:
