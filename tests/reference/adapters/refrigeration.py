@@ -197,9 +197,15 @@ def piston_compressor(given):
             "cylinders": given.cooling_duty / cylinder.capacity(cycle),
         }
     fluid = refrigerant(given.refrigerant)
-    rows = [(p.evaporating_temperature, p.condensing_temperature, p.capacity, p.shaft_power) for p in given.catalogue]
-    states = (np.array([point.get(name, 0) for point in given.catalogue]) for name in ("superheat", "subcooling"))
-    points = compressor.catalogue_points(fluid, rows, *states)
+    columns = (
+        "evaporating_temperature",
+        "condensing_temperature",
+        "superheat",
+        "subcooling",
+        "capacity",
+        "shaft_power",
+    )
+    points = compressor.catalogue_points(fluid, [[row.get(name, 0) for name in columns] for row in given.catalogue])
     volumetric, isentropic = compressor.catalogue_efficiencies(swept, *points)
     machine, design = compressor.Compressor.fit(swept, *points), cycle_of(given.design, fluid)
     return {

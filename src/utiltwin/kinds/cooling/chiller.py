@@ -18,7 +18,7 @@ from utiltwin.kinds import (
     either,
     high,
 )
-from utiltwin.physics.arrays import Array, Flags, only, ratio
+from utiltwin.physics.arrays import Array, Flags, Number, first_known, only, ratio
 from utiltwin.physics.cooling.chiller import carnot_cop, excess_at_equal_cooling, gordon_ng_power, losses_from_rating
 from utiltwin.physics.cooling.transfer import water_heat
 from utiltwin.units import CONDUCTANCE, NUMBER, POWER, TEMPERATURE, VOLUME_FLOW, Dimension
@@ -79,7 +79,7 @@ class Chiller(Kind):
             when=high(power),
             advice="Compare both approaches with the datasheet: clean the condenser, purge air, check the charge.",
             others=("a fouled exchanger", "low charge", "a worn compressor", "more machines on than the load needs"),
-            caused_by=(Cause("cooling.[cev]*", where="connected"),),
+            caused_by=tuple(Cause(f"cooling.{part}") for part in ("compressor", "condenser", "evaporator", "valve")),
         ),
     )
 
@@ -103,7 +103,7 @@ class Chiller(Kind):
 
     def expect(self) -> Values:
         loaded = (self.cooling > 0) & ~(self.cooling < _LEAST_LOAD * self.rated_load)
-        return {"power": only(loaded, self.power_for(self.cooling))}
+        return {"power": only(loaded, self._power_for(self.cooling))}
 
     def excess(self, expected: Values) -> Values:
         return {"inefficient": excess_at_equal_cooling(self.power, self.cooling, self.cooling / expected["power"])}
@@ -116,24 +116,28 @@ class Chiller(Kind):
     def chart(self) -> Chart | None:
         loads = np.linspace(0.2, 1.1, 19) * np.fmax(self.rated_load, self.cooling).item()
         curves = (
-            Curve("Healthy, at these temperatures", loads, self.power_for(loads).ravel()),
+            Curve("Healthy, at these temperatures", loads, self._power_for(loads).ravel()),
             Curve("Now", self.cooling.ravel(), self.power.ravel()),
         )
         return Chart("Power against load", ("Cooling", POWER), ("Power", POWER), curves)
 
-    def power_for(self, load: Array) -> Array:
-        """What it draws when healthy, at the present water temperatures."""
-        rated_load = np.where(np.isnan(self.rated_load), load, self.rated_load)
-        rated_power = np.where(np.isnan(self.rated_cop), self.rated_power, rated_load / self.rated_cop)
-        entropy, resistance = losses_from_rating(
-            rated_load, rated_power, self.rated_chilled_water_temperature, self.rated_condenser_water_temperature
-        )
-        fitted = ~np.isnan(self.entropy_generation)
-        return gordon_ng_power(
-            load,
-            self.given_or("chilled_water_temperature", self.outlet_temperature),
-            self.condenser_water_temperature,
-            np.where(fitted, self.entropy_generation, entropy),
-            np.where(fitted, np.nan_to_num(self.heat_leak), 0),
-            np.where(fitted, np.nan_to_num(self.thermal_resistance), resistance),
-        )
+    def _power_for(self, load: Array) -> Array:
+        chilled = self.given_or("chilled_water_temperature", self.outlet_temperature)
+        return healthy_power(vars(self), load, chilled, self.condenser_water_temperature)
+
+
+def healthy_power(values: Mapping[str, Any], load: Number, chilled: Number, condenser: Number) -> Array:
+    """From a chiller's parameters, with NaN for those that it lacks: the fitted ones if it has them, else its rating."""
+    rated_load = first_known(values["rated_load"], load)
+    rated_power = first_known(ratio(rated_load, values["rated_cop"]), values["rated_power"])
+    waters = values["rated_chilled_water_temperature"], values["rated_condenser_water_temperature"]
+    entropy, resistance = losses_from_rating(rated_load, rated_power, *waters)
+    fitted = ~np.isnan(values["entropy_generation"])
+    return gordon_ng_power(
+        load,
+        chilled,
+        condenser,
+        np.where(fitted, values["entropy_generation"], entropy),
+        np.where(fitted, np.nan_to_num(values["heat_leak"]), 0),
+        np.where(fitted, np.nan_to_num(values["thermal_resistance"]), resistance),
+    )

@@ -55,10 +55,8 @@ def catalogue_efficiencies(swept: Number, points: Cycle, cooling: Number, shaft_
     return points.suction_flow(cooling) / swept, points.shaft_power(cooling) / shaft_power
 
 
-def catalogue_points(
-    fluid: Refrigerant, rows: Sequence[Sequence[float]], superheat: Number = 0.0, subcooling: Number = 0.0
-) -> tuple[Cycle, Array, Array]:
-    """The cycles, cooling and shaft power of rows of (Te, Tc, Q, P). Catalogues state dew points."""
-    evaporating, condensing, cooling, power = as_array(rows).T
+def catalogue_points(fluid: Refrigerant, rows: Sequence[Sequence[float]]) -> tuple[Cycle, Array, Array]:
+    """The cycles, cooling and shaft power of rows of (Te, Tc, superheat, subcooling, Q, P), with dew points."""
+    evaporating, condensing, superheat, subcooling, cooling, power = as_array(rows).T
     cycle = Cycle.at(fluid, fluid.dew_pressure(evaporating), fluid.dew_pressure(condensing), superheat, subcooling)
     return cycle, cooling, power

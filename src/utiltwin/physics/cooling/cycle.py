@@ -31,6 +31,8 @@ class Cycle:
     fluid: Refrigerant
     suction_pressure: Array
     discharge_pressure: Array
+    superheat: Number
+    subcooling: Number
     suction_density: Array
     suction_enthalpy: Array
     liquid_enthalpy: Array
@@ -47,7 +49,8 @@ class Cycle:
         work = fluid.enthalpy_from_entropy(discharge, fluid.vapour_entropy(suction, vapour)) - enthalpy
         liquid = fluid.liquid_enthalpy(discharge, fluid.bubble_temperature(discharge) - subcooling)
         density = fluid.vapour_density(suction, vapour)
-        return cls(fluid, as_array(suction), as_array(discharge), density, enthalpy, liquid, only(work > 0, work))
+        pressures = as_array(suction), as_array(discharge)
+        return cls(fluid, *pressures, superheat, subcooling, density, enthalpy, liquid, only(work > 0, work))
 
     @classmethod
     def between(
