@@ -1,0 +1,77 @@
+"""Which equipment meets at which node, whether the plant file says `fed_by` or `from` and `to`."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from typing import TypeVar
+
+from utiltwin.kinds.common._pump_data import pump_set
+from utiltwin.physics.pumps import PumpSet
+from utiltwin.plant.design import Part, Utility
+
+PUMP, VALVE, PIPE = "common.pump", "common.valve", "common.pipe"
+FILTER, RO, POLISHER, TANK, STATION = "water.filter", "water.ro", "water.polisher", "water.tank", "water.station"
+PIPEWORK = (PUMP, VALVE, PIPE, FILTER)
+Item = TypeVar("Item", bound=Hashable)
+
+
+def kind_of(part: Part) -> str:
+    return part.asset.kind.name
+
+
+def runs(part: Part) -> bool:
+    return part.get("running", 1) != 0 and part.get("washing", 0) == 0
+
+
+def has_drive(part: Part) -> bool:
+    return bool(part.option("control") == "variable_speed")
+
+
+def pump_of(part: Part) -> PumpSet:
+    return pump_set(part.values | part.asset.options)
+
+
+def joined(pairs: Iterable[tuple[Item, Item]]) -> dict[Item, Item]:
+    """For each item, one that stands for all that it is joined to."""
+    sets: dict[Item, list[Item]] = {}
+    for first, second in pairs:
+        ours, theirs = sets.setdefault(first, [first]), sets.setdefault(second, [second])
+        if ours is not theirs:
+            ours += theirs
+            sets |= dict.fromkeys(theirs, ours)
+    return {item: together[0] for item, together in sets.items()}
+
+
+class Layout:
+    """The outlet of membranes is their permeate, except for a stage that they feed directly."""
+
+    def __init__(self, utility: Utility) -> None:
+        self.utility = utility
+        self.parts = utility.of_kind((*PIPEWORK, RO, POLISHER, TANK))
+        pairs = []
+        for part in self.parts:
+            inlet, outlet = f"{part.name} inlet", f"{part.name} outlet"
+            pairs += [(part.asset.start or inlet, inlet), (part.asset.end or outlet, outlet)]
+            pairs += [(f"{feeder} outlet", inlet) for feeder in part.asset.fed_by]
+        node = joined(pairs)
+        self.inlet = {part: node[f"{part.name} inlet"] for part in self.parts}
+        self.outlet = {part: node[f"{part.name} outlet"] for part in self.parts}
+
+    def before(self, part: Part, *kinds: str) -> list[Part]:
+        """What feeds it directly."""
+        return _of(kinds, [p for p in self.parts if p is not part and self.outlet[p] == self.inlet[part]])
+
+    def after(self, part: Part, *kinds: str) -> list[Part]:
+        return _of(kinds, [p for p in self.parts if p is not part and self.inlet[p] == self.outlet[part]])
+
+    def served_by(self, part: Part) -> list[Part]:
+        """The running pumps, membranes and tanks that its water reaches next."""
+        found = self.utility.find(part, "downstream", (PUMP, RO, POLISHER, TANK), nearest=True)
+        return [other for other in found if runs(other)]
+
+    def pumps_for(self, part: Part) -> list[Part]:
+        """The running pumps that push water to it."""
+        found = self.utility.find(part, "upstream", (PUMP, RO, TANK), nearest=True)
+        return [other for other in _of([PUMP], found) if runs(other)]
+
+
+def _of(kinds: Sequence[str], parts: list[Part]) -> list[Part]:
+    return [part for part in parts if not kinds or kind_of(part) in kinds]
