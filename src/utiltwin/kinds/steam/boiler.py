@@ -286,11 +286,11 @@ class Boiler(Kind):
         return boilers.flue_loss(flue, self.air_temperature, oxygen, *boilers.SIEGERT[self.fuel])
 
     def _healthy_loss(self, flue: Array, oxygen: Array) -> Array:
-        rated = 1 - self.rated_efficiency * self._fuel(self._capacity(), np.zeros(1)) / self._capacity()
+        rated = 1 - self.rated_efficiency * self._fuel(self._capacity(), 0.0) / self._capacity()
         knows_flue = self.has("flue_rise") & (self.has("pressure") | self.has("outlet_temperature"))
         return np.where(knows_flue, self._flue_loss(flue, oxygen), rated)
 
-    def _fuel(self, duty: Array, flue_loss: Array) -> Array:
+    def _fuel(self, duty: Array, flue_loss: Array | float) -> Array:
         shell = self.given_or("shell_loss", USUAL_SHELL_LOSS * self._capacity())
         state = self.pressure, self.feed_temperature
         blown = duty * boilers.blowdown_heat(self.blowdown_share, *state) / boilers.steam_heat(1, *state)

@@ -1,4 +1,4 @@
-from utiltwin.kinds import Cause, Checked, Computed, Fault, Input, Link, Parameter, Values, high, low
+from utiltwin.kinds import Cause, Checked, Computed, Fault, Input, Link, Parameter, Timing, Values, high, low
 from utiltwin.kinds.steam._supplied import USERS_DRAW, Fuelled
 from utiltwin.units import MASS_FLOW, PRESSURE
 
@@ -11,6 +11,7 @@ class Header(Fuelled):
     """
 
     name = "steam.header"
+    timing = Timing(settle=600, alarm_on=1800, alarm_off=2700, smoothing=300)
 
     pressure = Input(PRESSURE, "In it.", required=True)
     used_flow = Input(MASS_FLOW, "What all its users draw.", links=(USERS_DRAW,))

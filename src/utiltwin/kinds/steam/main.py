@@ -6,7 +6,8 @@ import numpy as np
 
 from utiltwin.kinds import Checked, Computed, Fault, Input, Parameter, Values, either, high
 from utiltwin.kinds.steam._supplied import PRESSURE_BEFORE, USERS_DRAW, Supplied
-from utiltwin.physics.arrays import Flags, Number
+from utiltwin.physics import pipes
+from utiltwin.physics.arrays import Array, Flags, Number, only
 from utiltwin.physics.properties import steam
 from utiltwin.physics.steam.lines import VELOCITY_RANGE, Line, line_condensate
 from utiltwin.units import (
@@ -25,6 +26,8 @@ from utiltwin.units import (
 
 USUAL_WALL = 0.06
 """As a share of the bore."""
+LEAST_VELOCITY, LEAST_DROP = 8.0, 1e4
+"""Below both, in m/s and Pa, a restriction would not show."""
 
 
 def line_of(value: Callable[[str], Number]) -> Line:
@@ -117,7 +120,13 @@ class Main(Supplied):
         return problems
 
     def measure(self) -> Values:
-        return {"drop": self.given_or("drop", self.inlet_pressure - self.outlet_pressure)}
+        return {
+            "drop": self.given_or("drop", self.inlet_pressure - self.outlet_pressure),
+            "velocity": pipes.velocity(self.flow / steam.density(self.inlet_pressure), self.diameter),
+        }
+
+    def operating(self) -> Array:
+        return np.where(self._idle() & ~self.has("surface_temperature"), 0, super().operating())
 
     def expect(self) -> Values:
         line = line_of(self.__getattribute__)
@@ -125,12 +134,11 @@ class Main(Supplied):
         drop = line.drop(self.flow, self.inlet_pressure)
         heat_loss = np.where(self.running == 0, 0, loss.total)
         return {
-            "drop": drop,
+            "drop": only(~self._idle(), drop),
             "surface_temperature": loss.surface_temperature,
             "pressure": self.given_or(
                 "outlet_pressure", self.inlet_pressure - np.where(self.has("drop"), self.drop, drop)
             ),
-            "velocity": line.velocity(self.flow, self.inlet_pressure),
             "heat_loss": heat_loss,
             "condensate": line_condensate(heat_loss, self.supply_pressure),
         }
@@ -141,4 +149,7 @@ class Main(Supplied):
         return {"insulation_damaged": self.fuel_for(extra)}
 
     def cautions(self, expected: Values) -> dict[str, Flags]:
-        return {str(VELOCITY_RANGE): VELOCITY_RANGE.outside(expected["velocity"])}
+        return {str(VELOCITY_RANGE): VELOCITY_RANGE.outside(self.velocity)}
+
+    def _idle(self) -> Flags:
+        return (self.velocity < LEAST_VELOCITY) & ~(self.drop > LEAST_DROP)

@@ -2,9 +2,12 @@ import numpy as np
 
 from utiltwin.kinds import Checked, Computed, Fault, Input, Kind, Parameter, Timing, Values, high, low, unless
 from utiltwin.kinds.steam._supplied import PRESSURE_BEFORE, USERS_DRAW
-from utiltwin.physics.arrays import Flags, ratio
+from utiltwin.physics.arrays import Flags, only, ratio
 from utiltwin.physics.steam.heating import valve_flow
 from utiltwin.units import FRACTION, MASS_FLOW, PRESSURE, VOLUME_FLOW
+
+LEAST_OPENING = 0.05
+"""A valve that is nearly shut says nothing about its strainer."""
 
 
 class ReducingValve(Kind):
@@ -61,7 +64,7 @@ class ReducingValve(Kind):
         capacity = valve_flow(self.kv, self.inlet_pressure, pressure)
         return {
             "outlet_pressure": self.set_pressure,
-            "position": np.minimum(ratio(self.flow, capacity), 1),
+            "position": only(self.flow > LEAST_OPENING * capacity, np.minimum(ratio(self.flow, capacity), 1)),
             "capacity": capacity,
             "pressure": pressure,
         }
