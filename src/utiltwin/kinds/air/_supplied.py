@@ -17,7 +17,7 @@ class Supplied(Kind):
 
     discharge_pressure = Input(PRESSURE, "Of the compressors.", links=from_compressors("discharge_pressure", "max"))
     intake_pressure = Input(
-        ABSOLUTE_PRESSURE, "Of the compressors.", default="1.01325 bara", links=from_compressors("intake_pressure")
+        ABSOLUTE_PRESSURE, "Of the compressors.", default="0 barg", links=from_compressors("intake_pressure")
     )
     intake_temperature = Input(
         TEMPERATURE, "Of the compressors.", default="25 degC", links=from_compressors("intake_temperature")

@@ -58,7 +58,7 @@ class Compressor(Kind):
     timing = Timing(settle=15, alarm_on=600, alarm_off=300, smoothing=60)
 
     loaded = Input(FLAG, "Whether it is delivering air.", setpoint=True)
-    intake_pressure = Input(ABSOLUTE_PRESSURE, "Of the air that it breathes.", default="1.01325 bara")
+    intake_pressure = Input(ABSOLUTE_PRESSURE, "Of the air that it breathes.", default="0 barg")
     intake_temperature = Input(TEMPERATURE, "Of the air that it breathes.", default="25 degC")
     discharge_pressure = Input(PRESSURE, "At its outlet.")
     outdoor_temperature = Input(TEMPERATURE, "Of the air that a duct could bring it.")
