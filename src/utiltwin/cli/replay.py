@@ -1,4 +1,5 @@
 from contextlib import ExitStack
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
@@ -9,6 +10,7 @@ from utiltwin.cli.printing import CalibrationOption, JsonFlag, PlantArgument, no
 from utiltwin.plant import InputError, load_plant
 from utiltwin.sources.table.log import open_log
 from utiltwin.sources.table.settings import LogOptions
+from utiltwin.studies.forecast.replayed import Forecaster
 from utiltwin.studies.replay import Observer, Replay, replay
 from utiltwin.studies.rows import RowWriter
 from utiltwin.twin.diagnosis import clock_time
@@ -35,14 +37,21 @@ def command(
     with ExitStack() as stack:
         log = open_log(log_file, plant, log_options, stack.enter_context(progress("Replaying")))
         twin = Twin(plant, log.step)
-        observers: list[Observer] = [RowWriter(twin, stack.enter_context(out.open("wb")))] if out else []
+        forecaster = Forecaster(twin, each_row=bool(out))
+        observers: list[Observer] = [forecaster]
+        if out:
+            observers.append(RowWriter(twin, stack.enter_context(out.open("wb")), forecaster))
         result = replay(twin, log.chunks(), observers)
+        forecasts = forecaster.forecasts()
     for text in log.notes:
         note(f"Note: {text}")
     if as_json:
-        print_json(result.to_json() | {"notes": log.notes})
+        print_json(result.to_json() | {"forecasts": {n: asdict(f) for n, f in forecasts.items()}, "notes": log.notes})
     else:
         _print(result)
+        if ahead := [(name, forecast.message) for name, forecast in forecasts.items() if forecast.hours is not None]:
+            print("\nTime to limit, from the last row")
+            print_table(ahead)
 
 
 def _print(result: Replay) -> None:

@@ -4,6 +4,7 @@ from utiltwin.kinds.faults import Cause, Fault, above, below, high, low, unless
 from utiltwin.kinds.fields import Checked, Choice, Computed, Input, Link, Parameter, Table, either
 from utiltwin.kinds.kind import Chart, Curve, Kind, Member, Timing, Values
 from utiltwin.kinds.registry import find_kind, kind_names
+from utiltwin.kinds.wear import Wear
 
 __all__ = [
     "Cause",
@@ -21,6 +22,7 @@ __all__ = [
     "Table",
     "Timing",
     "Values",
+    "Wear",
     "above",
     "below",
     "either",

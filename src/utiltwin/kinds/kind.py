@@ -9,8 +9,9 @@ import numpy as np
 from utiltwin.kinds.faults import Fault
 from utiltwin.kinds.fields import Field, Input
 from utiltwin.kinds.past import Past
+from utiltwin.kinds.wear import Wear
 from utiltwin.physics.arrays import Array, Flags
-from utiltwin.units import FLAG, Dimension
+from utiltwin.units import FLAG, Dimension, Unit
 
 Values = dict[str, Array]
 Declared = TypeVar("Declared", bound=Field[Any])
@@ -79,6 +80,8 @@ class Kind:
     """The field that holds what it delivers for that power, for specific energy."""
     covers: ClassVar[tuple[str, ...]] = ()
     """Kinds whose meters, where related assets have them, already count what this one's does."""
+    wears: ClassVar[Wear | None] = None
+    """What gets a time-to-limit forecast."""
     sees_members: ClassVar[bool] = False
     """It needs `members`, as a network does."""
     is_member: ClassVar[bool] = False
@@ -107,6 +110,14 @@ class Kind:
     @classmethod
     def declared(cls, sort: type[Declared]) -> dict[str, Declared]:
         return {name: field for name, field in cls.fields.items() if isinstance(field, sort)}
+
+    @classmethod
+    def tailored(cls, units: Mapping[str, Unit], parameters: dict[str, Any]) -> type["Kind"]:
+        """The class for an asset whose inputs are in these units, for a kind whose fields the plant file names.
+
+        It takes what it has used out of `parameters`, and raises ValueError for what is wrong.
+        """
+        return cls
 
     @classmethod
     def validate(cls, parameters: Mapping[str, Any]) -> dict[str, str]:

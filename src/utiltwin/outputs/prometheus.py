@@ -21,6 +21,7 @@ _HELP = {
     "point_quality": "0 good, 1 stale, 2 bad, 3 missing.",
     "asset_state": "0 ok, 1 deviating, 2 off, 3 settling, 4 unknown.",
     "asset_excess_power_kilowatts": "Power beyond what a healthy asset would use.",
+    "asset_wear_percent": "How worn the asset is: 0 when clean, 100 at its limit.",
     "asset_power_used_kilowatts": "Power that the asset uses.",
     "asset_cost_per_hour": "What the excess power costs, in the site's currency.",
     "quantity_measured": "A checked quantity as measured, in the unit of its label.",
@@ -55,7 +56,7 @@ _DAEMON_NAMES = {
     "store_up": "store_up",
     "store_dropped": "store_dropped_total",
 }
-_ASSET_NAMES = {"excess_power": "excess_power_kilowatts", "power_used": "power_used_kilowatts"}
+_ASSET_NAMES = {"excess_power": "excess_power_kilowatts", "power_used": "power_used_kilowatts", "wear": "wear_percent"}
 _ESCAPES = str.maketrans({"\\": r"\\", '"': r"\"", "\n": r"\n"})
 
 Row = tuple[str, str, float | None]

@@ -23,7 +23,7 @@ from utiltwin.plant.web import WebSettings
 NAMED_SECTIONS = ("templates", "sources", "derived", "assets", "outputs")
 KEYS = ("include", "site", "timing", "store", "web", "calibration", *NAMED_SECTIONS)
 _SERIES_OF_ASSET = re.compile(
-    r"(.+)\.(state|excess_power|cost_per_hour|power_used|delivered|\w+\.(measured|expected|low|high|deviation))"
+    r"(.+)\.(state|excess_power|cost_per_hour|power_used|delivered|wear|\w+\.(measured|expected|low|high|deviation))"
 )
 
 

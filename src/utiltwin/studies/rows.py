@@ -8,6 +8,7 @@ import polars as pl
 from utiltwin.physics.arrays import Array
 from utiltwin.plant import Asset
 from utiltwin.store.export import for_spreadsheets, zoned_times
+from utiltwin.studies.forecast.replayed import Forecaster
 from utiltwin.twin.findings import Findings
 from utiltwin.twin.journal import AlarmEvent
 from utiltwin.twin.sampler import Sampler
@@ -25,7 +26,8 @@ def _number_column(name: str, unit: str, values: Array) -> pl.Series:
 class RowWriter:
     """An observer of a replay."""
 
-    def __init__(self, twin: Twin, file: BinaryIO) -> None:
+    def __init__(self, twin: Twin, file: BinaryIO, forecaster: Forecaster | None = None) -> None:
+        self._forecaster = forecaster
         self._twin, self._file, self._sampler = twin, file, Sampler(twin)
         self._column = {series.name: column for column, series in enumerate(self._sampler.series)}
         self._first = True
@@ -41,6 +43,10 @@ class RowWriter:
             for column in (self._column[f"{name}.{figure}"] for figure in ("excess_power", *quantities)):
                 series = samples.series[column]
                 columns.append(_number_column(series.name, series.unit, samples.values[:, column]))
+            if self._forecaster and name in self._forecaster.hours:
+                low, likeliest, high = self._forecaster.hours[name].T
+                for end, hours in (("", likeliest), (".low", low), (".high", high)):
+                    columns.append(_number_column(f"{name}.time_to_limit{end}", "h", hours))
         for_spreadsheets(pl.DataFrame(columns)).write_csv(self._file, include_header=self._first)
         self._first = False
 

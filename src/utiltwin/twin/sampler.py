@@ -10,6 +10,7 @@ from utiltwin.kinds import Computed, Input
 from utiltwin.physics.arrays import Array
 from utiltwin.plant.model import Asset
 from utiltwin.twin.findings import Findings
+from utiltwin.twin.forecast.gauge import WearGauge
 from utiltwin.twin.group import Group
 from utiltwin.twin.samples import AssetField, QuantityField, Samples, Series
 from utiltwin.twin.twin import Twin
@@ -44,6 +45,8 @@ class Sampler:
         series += [_of_asset(asset, field, unit) for field, unit in units.items() for asset in twin.assets]
         for (group, name, role), columns in self._meters.items():
             series += [_of_asset(group.assets[c], role, dimension_of(group.assets[c], name).metric) for c in columns]
+        self._gauge = WearGauge(plant, twin.comparer)
+        series += [_of_asset(asset, "wear", "%") for asset in self._gauge.assets]
         self.series = tuple(series)
 
     def samples(self, findings: Findings) -> Samples:
@@ -53,6 +56,7 @@ class Sampler:
         band = comparison.band[:, self._checks] / self._factor
         blocks = [readings.values, measured, expected, expected - band, expected + band, measured - expected]
         blocks += [findings.state.astype(float), findings.excess_kw, findings.cost_per_hour, *self._metered(findings)]
+        blocks.append(100 * self._gauge.read(comparison))
         return Samples(self.series, np.round(readings.time, 3), np.concatenate(blocks, axis=1), readings.quality)
 
     def _meters_of(self, asset: Asset) -> Iterator[tuple[str, AssetField]]:

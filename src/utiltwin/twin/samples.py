@@ -8,7 +8,7 @@ from utiltwin.physics.arrays import Array
 from utiltwin.twin.readings import Codes
 
 QuantityField = Literal["measured", "expected", "low", "high", "deviation"]
-AssetField = Literal["state", "excess_power", "cost_per_hour", "power_used", "delivered"]
+AssetField = Literal["state", "excess_power", "cost_per_hour", "power_used", "delivered", "wear"]
 
 
 class State(IntEnum):

@@ -1,5 +1,6 @@
-from utiltwin.kinds import Fault, Values, high, low
+from utiltwin.kinds import Fault, Parameter, Values, Wear, high, low
 from utiltwin.kinds.air._in_line import Treatment
+from utiltwin.units import PRESSURE_DIFFERENCE
 
 
 class Filter(Treatment):
@@ -10,6 +11,9 @@ class Filter(Treatment):
     """
 
     name = "air.filter"
+
+    drop_limit = Parameter(PRESSURE_DIFFERENCE, "At rated flow, when the element is due.", default="0.5 bar", above=0)
+    wears = Wear(Treatment.drop, drop_limit, clean=Treatment.rated_drop)
 
     faults = (
         Fault("clogged", "is clogged", when=high(Treatment.drop), advice="Change the element."),

@@ -14,6 +14,7 @@ from utiltwin.kinds import (
     Parameter,
     Timing,
     Values,
+    Wear,
     either,
     high,
     low,
@@ -124,6 +125,9 @@ class Exchanger(Kind):
         floor="0.01 bar",
     )
     conductance = Computed(CONDUCTANCE, "U x A as measured: the duty over the log-mean difference.", needs=_sensors)
+
+    lowest_duty = Parameter(FRACTION, "Of the clean one, when a cleaning is due.", default=0.8, above=0, below=1)
+    wears = Wear(duty, lowest_duty)
 
     _short_cut = low(hot_drop) | low(cold_drop)
     faults = (

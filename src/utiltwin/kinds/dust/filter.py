@@ -9,6 +9,7 @@ from utiltwin.kinds import (
     Parameter,
     Timing,
     Values,
+    Wear,
     above,
     either,
     high,
@@ -52,6 +53,7 @@ class Filter(Passage):
     fan_efficiency = efficiency_input()
 
     drop = Checked(DRAUGHT, "Across it.", needs=flow, tolerance=0.25, floor="50 Pa")
+    normalised_drop = Computed(DRAUGHT, "Its drop at the rated flow.", needs=(drop, flow))
     dust_load = Computed(MASS, "The dust fed since the last cleaning.", needs=dust_feed)
     time_since_cleaning = Computed(DURATION, "In running time.", needs=either(cleaning, cleanings))
 
@@ -62,8 +64,11 @@ class Filter(Passage):
     rated_cake_drop = Parameter(DRAUGHT, "What that load adds at rated flow.", default="0 Pa", at_least=0, fitted=True)
     cake_exponent = Parameter(NUMBER, "m; 1 for a surface cake.", default=1, at_least=0.5, at_most=5, fitted=True)
     drop_limit = Parameter(DRAUGHT, "The drop at which it must be cleaned or changed.", above=0)
+    usual_life = Parameter(DURATION, "Its running time from clean to `drop_limit`, by experience.", above=0)
     outlet_dust_limit = Parameter(DUST_CONCENTRATION, "The most that whole bags let by.", default="10 mg/m3", above=0)
     longest_cleaning_interval = Parameter(DURATION, "Of a cleaning system that works.", default="1 h", above=0)
+
+    wears = Wear(normalised_drop, drop_limit, clean=rated_drop, load=dust_feed, usual_life=usual_life)
 
     _overdue = above(time_since_cleaning, longest_cleaning_interval)
     faults = (
@@ -98,6 +103,7 @@ class Filter(Passage):
         load = self.past.total("dust_load", self.dust_feed, cleaned)
         since = self.past.total("time_since_cleaning", self.operating(), cleaned)
         return {
+            "normalised_drop": power_law_drop(self.rated_flow, self.flow, self.drop, self.flow_exponent),
             "dust_load": only(~np.isnan(self.dust_feed), load),
             "time_since_cleaning": only(~np.isnan(np.fmax(self.cleaning, self.cleanings)), since),
         }

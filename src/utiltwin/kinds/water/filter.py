@@ -1,6 +1,20 @@
 import numpy as np
 
-from utiltwin.kinds import Checked, Computed, Fault, Input, Parameter, Timing, Values, above, below, high, low, unless
+from utiltwin.kinds import (
+    Checked,
+    Computed,
+    Fault,
+    Input,
+    Parameter,
+    Timing,
+    Values,
+    Wear,
+    above,
+    below,
+    high,
+    low,
+    unless,
+)
 from utiltwin.kinds.common._liquid import JUST_UPSTREAM, Pumped, in_use
 from utiltwin.physics.arrays import Array, only, ratio
 from utiltwin.physics.water import filters
@@ -53,6 +67,8 @@ class Filter(Pumped):
     last_run = Computed(DURATION, "Its time in service between the last two washes.", needs=washing)
     run_share = Computed(FRACTION, "The longer of its last two runs, over `run_time`.", needs=(washing, run_time))
     wash_share = Computed(FRACTION, "Wash water over filtered water, at this flow.", needs=(washing, backwash_flow))
+
+    wears = Wear(drop, highest_drop, clean=rated_drop)
 
     _left_dirty = above(washed_ratio, highest_washed_ratio)
     faults = (

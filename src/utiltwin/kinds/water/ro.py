@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from utiltwin.kinds import Cause, Chart, Curve, Fault, Timing, Values, above, high, low, unless
+from utiltwin.kinds import Cause, Chart, Curve, Fault, Parameter, Timing, Values, Wear, above, high, low, unless
 from utiltwin.kinds.common._liquid import in_use
 from utiltwin.kinds.water._ro_fields import RoFields
 from utiltwin.physics.arrays import Array, Flags, only, ratio
 from utiltwin.physics.water import membranes
 from utiltwin.physics.water.membranes import Duty
-from utiltwin.units import PRESSURE, VOLUME_FLOW
+from utiltwin.units import FRACTION, PRESSURE, VOLUME_FLOW
 
 _TIGHT = low(RoFields.permeability)
 _FRONT, _TAIL = high(RoFields.first_drop), high(RoFields.last_drop)
@@ -28,6 +28,9 @@ class ReverseOsmosis(RoFields):
 
     name = "water.ro"
     timing = Timing(settle=600, alarm_on=1800, alarm_off=900, smoothing=300)
+
+    lowest_permeability = Parameter(FRACTION, "Of the clean one; a cleaning is due.", default=0.85, above=0, below=1)
+    wears = Wear(RoFields.permeability, lowest_permeability)
 
     faults = (
         Fault(

@@ -15,7 +15,7 @@ TEXT_BREAK = b"\0"
 """Stands for a line end inside a text field until the request is made, so that a line end always ends a line."""
 
 # With the measurement before them, these are the names of /metrics.
-_FIELD_NAMES = {"excess_power": "excess_power_kilowatts", "power_used": "power_used_kilowatts"}
+_FIELD_NAMES = {"excess_power": "excess_power_kilowatts", "power_used": "power_used_kilowatts", "wear": "wear_percent"}
 _SITE_FIELD_NAMES = {"excess_kw": "excess_power_kilowatts"}
 _DIGITS = np.array([b"%d" % code for code in range(256)], dtype=object)
 _SPECIAL = re.compile(r"[,= ]")

@@ -14,7 +14,7 @@ from utiltwin.twin.journal import iso_time
 from utiltwin.twin.readings import Quality
 from utiltwin.twin.samples import Series, State
 
-_KEYS = {"excess_power": "excess_kw", "power_used": "used_kw"}
+_KEYS = {"excess_power": "excess_kw", "power_used": "used_kw", "wear": "wear_percent"}
 _QUALITIES = np.array([orjson.dumps(quality.name.lower()) for quality in Quality], dtype=object)
 _STATES = np.array([orjson.dumps(state.name.lower()) for state in State], dtype=object)
 _LONGEST_NUMBER = 24

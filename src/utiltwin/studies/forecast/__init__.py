@@ -1,0 +1,1 @@
+"""Time-to-limit forecasts, from the store or along a replay."""

@@ -1,0 +1,70 @@
+"""A forecast as people and programs get it."""
+
+import math
+from dataclasses import dataclass
+
+from utiltwin.plant.model import Asset
+from utiltwin.twin.diagnosis import known, spaced
+from utiltwin.twin.forecast.trace import Trace
+from utiltwin.twin.forecast.trend import CONFIDENCE, Finding, Outlook, outlook
+from utiltwin.twin.journal import iso_time
+from utiltwin.units import digits, show
+
+_WITHOUT_TIME = {
+    "reached": "It is at its limit.",
+    "no_trend": "No trend towards its limit.",
+    "too_early": "Too little running since its last cleaning or its first reading to tell a trend.",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Forecast:
+    finding: Finding
+    message: str
+    limit: str
+    """The parameter and its value, in words."""
+    wear_percent: float | None
+    """0 when clean, 100 at the limit."""
+    hours: float | None
+    """To the limit, by the clock, if it goes on running as it has."""
+    low_hours: float | None
+    high_hours: float | None
+    """None where there are `hours` means that it is too far off to tell."""
+    confidence: float
+    since: str | None
+    """Its last cleaning, or its first reading."""
+    as_of: str | None
+
+
+def outlook_of(asset: Asset, trace: Trace, step: float) -> Outlook:
+    """`step` is the usual time between rows. What is too brief to raise an alarm is too brief to be a trend."""
+    life = asset.kind.wears and asset.kind.wears.usual_life
+    return outlook(trace, max(asset.timing.alarm_on, step), asset.parameters.get(life.name if life else "", math.nan))
+
+
+def forecast_of(asset: Asset, seen: Outlook, time: float) -> Forecast:
+    assert asset.kind.wears
+    parameter = asset.kind.wears.limit
+    low, likeliest, high = seen.seconds
+    message = _WITHOUT_TIME.get(seen.finding)
+    if message is None:
+        span = f"{duration(low)} to {duration(high)}" if known(high) else f"{duration(low)} or more"
+        basis = ", going by its usual life alone" if seen.finding == "usual_life" else ""
+        message = f"It reaches its limit in about {duration(likeliest)} ({span}){basis}."
+    return Forecast(
+        seen.finding,
+        message,
+        f"{spaced(parameter.name)} {show(asset.parameters[parameter.name], parameter.dimension)}".strip(),
+        known(100 * seen.wear),
+        *(known(seconds / 3600) for seconds in (likeliest, low, high)),
+        CONFIDENCE,
+        iso_time(known(seen.since)),
+        iso_time(known(time)),
+    )
+
+
+def duration(seconds: float) -> str:
+    """To two digits, in the unit that suits it."""
+    units = (("d", 86_400), ("h", 3600), ("min", 60))
+    unit, length = next(((unit, length) for unit, length in units if seconds >= 2 * length), ("s", 1))
+    return f"{digits(float(f'{seconds / length:.2g}'), 2)} {unit}"
