@@ -44,7 +44,7 @@ sources:
       line3_main_drop: {address: 22, type: float32, unit: Pa}
       dust_collector1_drop: {address: 24, type: float32, unit: Pa}
       line1_gate_position: {address: 26, type: float32, unit: "%"}
-      line2_gate_position: {address: 28, type: float32, unit: "%"}
+      dust_stack_drop: {address: 28, type: float32, unit: Pa}
       line3_hood_a: {use: dust_hood_taps, address: 30}
       line3_hood_b: {use: dust_hood_taps, address: 34}
       line3_hood_d: {use: dust_hood_taps, address: 38}
@@ -87,15 +87,9 @@ assets:
   line2_hoods:
     use: dust_hood
     parameters: {diameter: 660 mm, branch_k: 3.5, rated_flow: 23600 m3/h}   # flow assumed
-  line2_gate:                                                               # assumed
-    kind: dust.gate
-    fed_by: line2_hoods
-    parameters: {diameter: 660 mm}
-    inputs: {position: line2_gate_position}
-    design: {position: 100 %}
   dust_collector1:
     use: dust_main
-    fed_by: [line3_main, line2_gate]
+    fed_by: [line3_main, line2_hoods]
     parameters: {diameter: 910 mm, length: 15.2 m, k: 0.35}
     inputs: {drop: dust_collector1_drop}
 
@@ -150,6 +144,7 @@ assets:
     kind: dust.duct
     fed_by: dust_fan
     parameters: {diameter: 910 mm, k: 1.0}
+    inputs: {drop: dust_stack_drop}
 
   dust_network:
     kind: dust.network

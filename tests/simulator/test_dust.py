@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
 from support.paths import ROOT
-from support.plants import plant_from
+from support.plants import plant_from, readings_of
 
 from utiltwin.kinds import find_kind, kind_names
 from utiltwin.plant import load_plant
 from utiltwin.simulator.engine import Injection, Simulator
 from utiltwin.simulator.trial import MONDAY, trial
+from utiltwin.twin.twin import Twin
 
 EXAMPLE = load_plant(ROOT / "config" / "examples" / "dust-extraction.yaml")
 WITH_CYCLONE = plant_from("""
@@ -75,3 +76,27 @@ def test_stepping_live_gives_the_power_of_one_long_run():
         live.advance(np.array([moment]))
         powers.append(live.power[0])
     np.testing.assert_allclose(powers, whole.power, rtol=0.01)
+
+
+def test_two_open_gates_share_what_shutting_both_would_save():
+    """With fittings alone the loss is a square of the flow, so a third of the hoods takes a third of the power."""
+    assets = {"fan": {"kind": "dust.fan", "fed_by": ["a_gate", "b_gate", "c"], "inputs": {"speed": "speed"}}}
+    rating = {"rated_flow": "6785.8 m3/h", "rated_pressure_rise": "722.5 Pa", "rated_density": "1.20412 kg/m3"}
+    assets["fan"]["parameters"] = rating | {"rated_speed": "1500 rpm"}
+    for name in "abc":
+        assets[name] = {"kind": "dust.hood", "parameters": {"diameter": "200 mm", "k": 2.5}}
+    for name in "ab":
+        assets[f"{name}_gate"] = {"kind": "dust.gate", "fed_by": name, "parameters": {"diameter": "200 mm"}}
+        assets[f"{name}_gate"]["inputs"] = {"position": 1, "machine_running": 0}
+    plant = plant_from({"sources": {"log": {"type": "table", "points": {"speed": {"unit": "rpm"}}}}, "assets": assets})
+    findings = Twin(plant, 60).step(readings_of(plant, MONDAY + 60 * np.arange(30), speed=1500))
+    assert np.nansum(findings.excess_kw[-1]) == pytest.approx(2 / 3 * 6785.8 / 3600 * 0.7225 / 0.66975, rel=0.01)
+
+
+@pytest.mark.parametrize("fault", ["blinded", "torn"])
+def test_a_filter_on_its_own_can_be_simulated(fault):
+    points = {"flow": {"unit": "m3/h"}, "drop": {"unit": "Pa"}}
+    bags = {"kind": "dust.filter", "parameters": {"rated_flow": "9000 m3/h", "rated_drop": "900 Pa"}}
+    bags["inputs"] = {"flow": "flow", "drop": "drop"}
+    plant = plant_from({"sources": {"log": {"type": "table", "points": points}}, "assets": {"bags": bags}})
+    assert trial(plant, [("bags", fault)], hours=8, step=120).alarms == {("bags", fault)}

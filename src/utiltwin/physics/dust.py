@@ -96,7 +96,7 @@ def flow_from_suction(suction: Number, diameter: Number, k: Number, density: Num
     >>> print(f"{flow_from_suction(360, 0.2, 0.5, 1.2):.4f}")
     0.6283
     """
-    return pipes.area(diameter) * np.sqrt(2 * np.maximum(suction, 0) / (density * (1 + k)))
+    return pipes.area(diameter) * as_array(2 * np.maximum(suction, 0) / (density * (1 + k))) ** 0.5
 
 
 @equation

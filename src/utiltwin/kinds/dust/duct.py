@@ -48,7 +48,7 @@ class Duct(Passage):
             when=high(drop),
             advice="Open its inspection hatches and clear the deposit, starting at the bends.",
             others=("a crushed duct", "a damper that has moved", "a blocked pressure tap"),
-            caused_by=(IDLING, Cause("dust.network", "leaking", "connected")),
+            caused_by=(IDLING, Cause("dust.network", "leaking", "downstream")),
         ),
         Fault(
             "settling",

@@ -47,7 +47,7 @@ class Fan(Passage):
     With s = speed / rated speed, pressure rise = (rho / rated density) (p0 s^2 - (p0 - rated rise) (Q / rated flow)^2),
     or the maker's `curve` scaled by the affinity laws. power = Q x pressure rise / (fan x drive x motor efficiency).
     Pressures are total pressures. Without an `efficiency_curve` the efficiency is constant, which holds only near
-    the rated point.
+    the rated point. A worn wheel still takes the power of its curve, so only what lies above that counts as drag.
     """
 
     name = "dust.fan"
@@ -96,7 +96,7 @@ class Fan(Passage):
             when=high(power),
             advice="Check the bearings, the alignment, and that the wheel does not rub.",
             others=("a failing motor",),
-            caused_by=(_OWN_IDLING, Cause("dust.fan", "worn", "self"), Cause("dust.belt", "slipping", "downstream")),
+            caused_by=(_OWN_IDLING, Cause("dust.belt", "slipping", "downstream")),
         ),
         Fault(
             "idling",
@@ -148,7 +148,7 @@ class Fan(Passage):
         flow = np.where(self.operating() == 0, 0, flow)
         on_curve = curve.rise(self.flow, speed) * heavier
         rise, efficiency = self.given_or("pressure_rise", on_curve), self.efficiency_at(flow, speed)
-        power = machines.input_power(flow, rise, efficiency)
+        power = machines.input_power(flow, np.where(on_curve > rise, on_curve, rise), efficiency)
         # Towards shut-off and free delivery the air takes no power but the wheel does, so Q dp / eta says nothing.
         duty = ratio(flow, speed * self.rated_flow)
         return {
@@ -161,10 +161,13 @@ class Fan(Passage):
         }
 
     def excess(self, expected: Values) -> Values:
-        shortfall, extra = expected["pressure_rise"] - self.pressure_rise, self.power - expected["power"]
+        due, given = (
+            machines.input_power(self.flow, rise, self.overall_efficiency)
+            for rise in (expected["pressure_rise"], self.pressure_rise)
+        )
         return {
-            "worn": np.fmin(machines.input_power(self.flow, shortfall, self.overall_efficiency), extra),
-            "dragging": extra,
+            "worn": np.fmin(due, self.power) - given,
+            "dragging": self.power - expected["power"],
             "idling": self.drawn_power,
         }
 

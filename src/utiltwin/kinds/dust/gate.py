@@ -57,17 +57,17 @@ class Gate(Passage):
         return self.given_or("position", 1.0)
 
     def is_wasting(self) -> Flags:
-        return (self.machine_running == 0) & (self.position >= SHUT)
+        return np.asarray((self.machine_running == 0) & (self.position >= SHUT))
 
     def expect(self) -> Values:
-        saving = np.zeros(np.broadcast_shapes(self.position.shape, self.machine_running.shape, self.diameter.shape))
-        wasting = np.broadcast_to(self.is_wasting(), saving.shape)
+        saving = np.zeros(np.broadcast_shapes(self.past.time.shape, self.is_wasting().shape))
         known: dict[str, Array] = {}
-        for column in np.flatnonzero(wasting.any(axis=0)) if self.members else ():
-            members = self.members[column]
-            if members[0].name not in known:
-                known |= _savings(sorted(members, key=lambda member: member.name))
-            saving[:, column] = np.ravel(known[members[0].name])
+        wasting = np.ravel(self.is_wasting().any(axis=0))
+        for column, members in enumerate(self.members):
+            if wasting[column]:
+                if (name := members[0].name) not in known:
+                    known |= _savings(sorted(members, key=lambda member: member.name))
+                saving[:, column] = np.ravel(known[name])
         return {"position": np.sign(np.abs(self.machine_running)), "saving": saving}
 
     def excess(self, expected: Values) -> Values:

@@ -89,7 +89,7 @@ class Network(InAir):
             when=high(suction) & unless(above(hood_misfit, 0.25)),
             advice="Read the suction along the mains: it jumps at the blockage.",
             others=("a manual gate that has been shut",),
-            caused_by=(IDLING, Cause("dust.duct", "obstructed", "connected")),
+            caused_by=(IDLING, Cause("dust.duct", "obstructed", "upstream")),
         ),
     )
 

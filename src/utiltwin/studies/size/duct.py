@@ -31,7 +31,8 @@ def size(
     flow = sheet.step("actual flow", on_site, AIR_VOLUME_FLOW, "Q (1 + leak) (p0 / p) (T / T0)")
     widest = pipes.bore_for_velocity(flow, minimum_velocity)
     sheet.step("largest diameter", widest, BORE, "sqrt(4 Q / (pi v))")
-    if diameter is None and math.isnan(diameter := float(pipes.next_smaller_bore(widest))):
+    diameter = diameter or float(pipes.next_smaller_bore(widest))
+    if math.isnan(diameter):
         raise ValueError("this flow cannot carry dust in even the smallest standard duct. Give a diameter.")
     sheet.result("diameter", diameter, BORE)
     velocity = sheet.result("velocity", pipes.velocity(flow, diameter), VELOCITY, "Q / A")

@@ -18,6 +18,7 @@ Changes = dict[str, dict[str, Number]]
 
 PULSE_INTERVAL = 660.0  # s
 DUST_IN_AIR = 2e-3  # kg/m3
+_CAKE = ("rated_dust_load", "rated_cake_drop", "cake_exponent")
 JUST_UNDER = 0.97
 """How far a fault takes a velocity below its limit."""
 
@@ -27,7 +28,7 @@ class Condition:
         self, simulation: Simulation, utility: Utility, system: System, design: network.Solution | None
     ) -> None:
         self.utility, self.system, self.design = utility, system, design
-        self._built = {
+        self._built: Changes = {
             name: {
                 field: simulation.as_built(part, field)
                 for field in ("k", "branch_k", "rated_drop", "rated_density", "efficiency")
@@ -104,6 +105,3 @@ class Condition:
         main = max(mains, key=self.design.flow.__getitem__)
         suction = self.system.suction(self.design, self.system.collector())
         return main, float(suction / 3 / pipes.velocity_pressure(self.design.velocity[main], self.system.density))
-
-
-_CAKE = ("rated_dust_load", "rated_cake_drop", "cake_exponent")
