@@ -2,6 +2,7 @@
 
 import json
 import math
+import shutil
 import socket
 import time
 from collections.abc import Callable
@@ -13,7 +14,7 @@ import numpy as np
 from utiltwin.daemon.monitor import Monitor
 from utiltwin.daemon.run import run_daemon
 from utiltwin.plant import Plant, load_plant
-from utiltwin.plant.examples import example_path
+from utiltwin.plant.examples import example_files, example_path
 from utiltwin.plant.expand import read_expanded
 from utiltwin.simulator.engine import Injection, Simulator
 from utiltwin.simulator.serving import served
@@ -53,6 +54,7 @@ class Switches:
 
 async def run_demo(folder: Path, listen: str, on_ready: Callable[[], None], example: str = "site") -> None:
     plant = _demo_plant(folder, example, listen, {})
+    _copy_scenarios(example, folder / "scenarios" / "plant")
     simulator, now = Simulator(plant), time.time()
     for kind, fault, begins, takes, mended in STORY:
         able = (asset for asset, name in simulator.faults() if name == fault and plant.assets[asset].kind.name == kind)
@@ -69,13 +71,20 @@ async def run_demo(folder: Path, listen: str, on_ready: Callable[[], None], exam
 def _demo_plant(folder: Path, example: str, listen: str, timing: dict[str, str]) -> Plant:
     """The example as one file in `folder`, on ports that are free."""
     document = read_expanded(example_path(example), [])
-    document |= {"timing": timing, "store": {"path": "data"}, "web": {"listen": listen}}
+    document |= {"timing": timing, "store": {"path": "data"}, "web": {"listen": listen, "viewing": "open"}}
     for asset in document["assets"].values() if timing else ():
         asset["timing"] = asset.get("timing", {}) | timing
     for source in document["sources"].values():
         source["url"] = f"{urlsplit(source['url']).scheme}://127.0.0.1:{_free_port()}"
     (folder / "plant.yaml").write_text(json.dumps(document, indent=1), "utf-8")
     return load_plant(folder / "plant.yaml")
+
+
+def _copy_scenarios(example: str, folder: Path) -> None:
+    folder.mkdir(parents=True)
+    for name, path in example_files(example).items():
+        if name.parts[0] == "scenarios":
+            shutil.copy(path, folder / f"{name.parent.name}--{name.name}")
 
 
 def _free_port() -> int:

@@ -1,6 +1,7 @@
 """Every failure is answered with `{"detail": "what is wrong, and how to mend it"}`."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 from fastapi import FastAPI, Request, Response
@@ -15,8 +16,13 @@ from utiltwin.web.api.common import answer
 _STATUS = {UnknownSeries: 404, UnknownAlarmError: 404, InputError: 400, StoreError: 503}
 
 
+@dataclass
+class Failure:
+    detail: str
+
+
 def failure(status: int, detail: str, headers: Mapping[str, str] | None = None) -> Response:
-    response = answer({"detail": detail.encode(errors="replace").decode()})
+    response = answer(Failure(detail.encode(errors="replace").decode()))
     response.status_code = status
     response.headers.update(headers or {})
     return response

@@ -9,7 +9,7 @@ from contextlib import asynccontextmanager, contextmanager
 
 import uvicorn
 
-from utiltwin.plant.web import WebSettings
+from utiltwin.plant.web import WebSettings, is_loopback
 from utiltwin.web.app import create_app
 from utiltwin.web.live import Live
 
@@ -36,7 +36,10 @@ async def serving(live: Live) -> AsyncIterator[None]:
         access_log=False,
         lifespan="off",
         ws="none",
-        proxy_headers=False,
+        proxy_headers=bool(web.proxies),
+        forwarded_allow_ips=list(web.proxies),
+        ssl_certfile=web.tls.certificate if web.tls else None,
+        ssl_keyfile=web.tls.private_key if web.tls else None,
         server_header=False,
         timeout_graceful_shutdown=_GRACE,
     )
@@ -45,6 +48,8 @@ async def serving(live: Live) -> AsyncIterator[None]:
     with _listening(web) as listener:
         task = asyncio.create_task(server.serve([listener]))
         log.info("The dashboard is at %s", web.url)
+        if web.has_accounts and not (is_loopback(web.host) or web.tls or web.proxies):
+            log.warning("Passwords and tokens cross the network unencrypted. Set web.tls, or use a reverse proxy.")
         try:
             yield
         finally:

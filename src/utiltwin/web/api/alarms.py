@@ -16,8 +16,10 @@ from utiltwin.twin.alarm_load import AlarmRate, alarm_rate
 from utiltwin.twin.book import UnknownAlarmError
 from utiltwin.twin.journal import Action, AlarmEvent, Hold, iso_time
 from utiltwin.units import DURATION, to_si
-from utiltwin.web.api.common import Actor, Body, Daemon, End, Start, answer, period
+from utiltwin.web.access.identity import Operator
+from utiltwin.web.api.common import Body, Daemon, End, Start, answer, period
 from utiltwin.web.live import Live
+from utiltwin.web.views.summary import alarm_json
 
 router = APIRouter(tags=["Alarms"])
 _WEEK = 7 * 86_400.0
@@ -28,6 +30,7 @@ class Alarm(BaseModel):
 
     id: int
     subject: str
+    utility: str | None = Field(description="Null unless the subject is an asset.")
     fault: str
     category: AlarmClass = Field(alias="class")
     priority: Priority
@@ -91,7 +94,7 @@ async def alarms(
     """Oldest first. The current ones are those that are active, or cleared and not yet acknowledged."""
     found = {"current": live.book.current, "active": live.book.active, "shelved": live.book.shelved}[show]()
     found = [alarm for alarm in found if subject in (None, alarm.diagnosis.subject)]
-    return answer({"alarms": await asyncio.to_thread(lambda: [alarm.to_json() for alarm in found])})
+    return answer({"alarms": await asyncio.to_thread(lambda: [alarm_json(live.latest, alarm) for alarm in found])})
 
 
 @router.get("/alarms/history", response_model=Alarms)
@@ -104,7 +107,7 @@ def alarm_history(
 ) -> Response:
     """The alarms that were active at some time in a period, by default the last week. Newest first."""
     found = live.history.alarms(*period(live.plant, start, end, _WEEK), subject, limit)
-    return answer({"alarms": [alarm.to_json() for alarm in found]})
+    return answer({"alarms": [alarm_json(live.latest, alarm) for alarm in found]})
 
 
 @router.get("/alarms/rate", response_model=AlarmRate)
@@ -126,17 +129,17 @@ def events(live: Daemon, id: int) -> Response:
 
 
 @router.post("/alarms/{id}/acknowledge", response_model=Alarm)
-async def acknowledge(live: Daemon, actor: Actor, id: int, remark: Remark | None = None) -> Response:
+async def acknowledge(live: Daemon, actor: Operator, id: int, remark: Remark | None = None) -> Response:
     return _done(live, id, live.book.acknowledge(id, time.time(), actor, remark.comment if remark else ""))
 
 
 @router.post("/alarms/{id}/comment", response_model=Alarm)
-async def comment(live: Daemon, actor: Actor, id: int, remark: Remark) -> Response:
+async def comment(live: Daemon, actor: Operator, id: int, remark: Remark) -> Response:
     return _done(live, id, live.book.comment(id, time.time(), actor, remark.comment))
 
 
 @router.post("/alarms/{id}/shelve", response_model=Alarm)
-async def shelve(live: Daemon, actor: Actor, id: int, shelf: Shelf) -> Response:
+async def shelve(live: Daemon, actor: Operator, id: int, shelf: Shelf) -> Response:
     """Silence this fault of this subject for a time, also if it clears and comes back."""
     try:
         seconds = to_si(shelf.duration, DURATION)
@@ -146,7 +149,7 @@ async def shelve(live: Daemon, actor: Actor, id: int, shelf: Shelf) -> Response:
 
 
 @router.post("/alarms/{id}/unshelve", response_model=Alarm)
-async def unshelve(live: Daemon, actor: Actor, id: int, remark: Remark | None = None) -> Response:
+async def unshelve(live: Daemon, actor: Operator, id: int, remark: Remark | None = None) -> Response:
     return _done(live, id, live.book.unshelve(id, time.time(), actor, remark.comment if remark else ""))
 
 
@@ -156,7 +159,7 @@ async def out_of_service(live: Daemon) -> Any:
 
 
 @router.post("/out-of-service", response_model=OutOfService)
-async def set_out_of_service(live: Daemon, actor: Actor, service: Service) -> Any:
+async def set_out_of_service(live: Daemon, actor: Operator, service: Service) -> Any:
     """Silence every alarm of an asset, a point, a source or an output until it is returned to service."""
     plant, book = live.plant, live.book
     named = (plant.assets, plant.sources, plant.outputs, book.out_of_service, (p.name for p in plant.all_points))
@@ -169,4 +172,4 @@ async def set_out_of_service(live: Daemon, actor: Actor, service: Service) -> An
 
 def _done(live: Live, id: int, events: list[AlarmEvent]) -> Response:
     live.record(events)
-    return answer(live.book.get(id).to_json())
+    return answer(alarm_json(live.latest, live.book.get(id)))

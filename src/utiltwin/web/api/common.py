@@ -1,8 +1,10 @@
 """What the routes share."""
 
+import asyncio
 import re
 import time
-from typing import Annotated, Any
+from collections.abc import Callable
+from typing import Annotated, Any, TypeVar
 
 import orjson
 from fastapi import Depends, HTTPException, Query, Request, Response
@@ -14,6 +16,7 @@ from utiltwin.plant.problems import suggest
 from utiltwin.plant.times import parse_time
 from utiltwin.web.live import Live
 
+Result = TypeVar("Result")
 _LAST_MOMENT = 253_370_764_800.0
 """The start of the year 9999."""
 
@@ -23,13 +26,7 @@ async def _live(request: Request) -> Live:
     return live
 
 
-async def _actor(request: Request) -> str:
-    return "operator"
-
-
 Daemon = Annotated[Live, Depends(_live)]
-Actor = Annotated[str, Depends(_actor)]
-"""Who asks, for the journal."""
 Start = Annotated[str, Query(alias="from", max_length=50, description="ISO 8601, or ms since 1970.")]
 End = Annotated[str, Query(alias="to", max_length=50, description="ISO 8601, or ms since 1970. By default, now.")]
 Search = Annotated[str, Query(max_length=200, description="Only those whose name holds this text.")]
@@ -46,6 +43,15 @@ class Body(BaseModel):
 def answer(document: Any) -> Response:
     """JSON, in which NaN is null. It skips FastAPI's validation, which would take longer than the work."""
     return Response(orjson.dumps(document, option=orjson.OPT_SERIALIZE_NUMPY), media_type="application/json")
+
+
+async def study(request: Request, work: Callable[[], Result]) -> Result:
+    """Long work, on a thread and one piece at a time."""
+    lock: asyncio.Lock = request.app.state.studying
+    if lock.locked():
+        raise HTTPException(429, "Another study is running. Try again when it has ended.", {"Retry-After": "5"})
+    async with lock:
+        return await asyncio.to_thread(work)
 
 
 def page(offset: int, limit: int | None) -> slice:

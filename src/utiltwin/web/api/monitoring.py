@@ -2,9 +2,10 @@
 
 import asyncio
 
-from fastapi import APIRouter, Response
+from fastapi import APIRouter, Depends, Response
 
 from utiltwin.outputs.prometheus import CONTENT_TYPE, render_metrics
+from utiltwin.web.access.identity import viewer
 from utiltwin.web.api.common import Daemon, answer
 from utiltwin.web.errors import failure
 
@@ -17,7 +18,7 @@ async def liveness(live: Daemon) -> Response:
     return answer({"status": "ok"}) if live.health().alive else failure(503, "The daemon has stopped ticking.")
 
 
-@router.get("/metrics", response_class=Response)
+@router.get("/metrics", response_class=Response, dependencies=[Depends(viewer)])
 async def metrics(live: Daemon) -> Response:
     """Prometheus text."""
     health = live.health()

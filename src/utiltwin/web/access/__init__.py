@@ -1,0 +1,1 @@
+"""Who may do what, and the guards in front of every route."""

@@ -1,0 +1,1 @@
+"""What the routes show, worked out from a tick or the store. Nothing here knows of HTTP."""
