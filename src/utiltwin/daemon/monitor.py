@@ -102,8 +102,9 @@ class Monitor:
     def _read_again(self) -> tuple[Plant, Twin, Sampler]:
         plant = load_plant(self.plant.path, calibration=self.plant.calibration_override)
         refuse_logs(plant)
-        if (plant.store.path, plant.web.listen) != (self.plant.store.path, self.plant.web.listen):
-            raise InputError(f"{plant.path}: store.path and web.listen change only at a start. Restart the daemon.")
+        if (plant.store.path, plant.web.fixed_at_start) != (self.plant.store.path, self.plant.web.fixed_at_start):
+            fixed = "web.tls, web.proxies, store.path and web.listen"
+            raise InputError(f"{plant.path}: {fixed} change only at a start. Restart the daemon.")
         twin = Twin(plant)
         return plant, twin, Sampler(twin)
 
