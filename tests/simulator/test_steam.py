@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import yaml
 from support.paths import ROOT
 from support.plants import plant_from
 
@@ -35,6 +36,24 @@ def test_each_fault_raises_its_own_alarm_once_and_is_priced(kind, fault):
 def test_three_faults_are_each_counted_once():
     faults = [("boiler_1", "fouled"), ("steriliser", "passing"), ("boiler_feed_tank", "low_return")]
     result = trial(PLANT, faults, seed=3, step=300)
+    assert result.alarms == set(faults)
+    assert result.reported_kw == pytest.approx(result.true_kw, rel=0.15)
+
+
+def test_other_ways_to_describe_the_plant():
+    """Users `at` their nodes, boilers fed by the tank, a ring, and fewer meters."""
+    content = yaml.safe_load(PLANT.path.read_text("utf-8"))
+    assets = content["assets"]
+    for asset in assets.values():
+        if asset.get("use") == "water_heater":
+            asset["at"] = asset.pop("from")
+    assets["boiler_1"]["fed_by"] = assets["boiler_2"]["fed_by"] = "boiler_feed_tank"
+    assets["ring"] = {"use": "large_steam_line", "from": "milk_tee", "to": "dessert_shop"}
+    assets["ring"]["parameters"] = {"length": "20 m"}
+    for asset, meter in [("steam_header", "steam"), ("boiler_feed_tank", "steam"), ("boiler_feed_tank", "return")]:
+        del assets[asset]["inputs"][f"{meter}_flow"]
+    faults = [("boiler_feed_tank", "low_return"), ("milk_main_trap", "failed_open")]
+    result = trial(plant_from(content), faults, step=300)
     assert result.alarms == set(faults)
     assert result.reported_kw == pytest.approx(result.true_kw, rel=0.15)
 

@@ -12,7 +12,10 @@ from utiltwin.studies.solve.study import solve_plant
 EXAMPLE = ROOT / "config" / "examples" / "steam.yaml"
 SCENARIOS = EXAMPLE.parent / "scenarios" / "steam"
 VAPOUR, LIQUID, FEED, COLD = 2762.75, 697.0, 377.04, 62.98
-BOILER = "{kind: steam.boiler, to: a, parameters: {rated_steam_flow: 3000 kg/h, rated_efficiency: 90 %}, design: {pressure: 7 bara, feed_temperature: 90 degC}}"
+BOILER = (
+    "{kind: steam.boiler, to: a, parameters: {rated_steam_flow: 3000 kg/h, rated_efficiency: 90 %}, "
+    "design: {pressure: 7 bara, feed_temperature: 90 degC}}"
+)
 
 
 def figures(outcome):

@@ -67,7 +67,7 @@ def distribute(
     lines, is_open = Line.stacked([main.line for main in mains]), np.array([main.open for main in mains], bool)
     held = dict(sources) | {valve.end: valve.set_pressure for valve in reducers}
     drawn = dict.fromkeys((valve.start for valve in reducers), 0.0)
-    solution, last = None, np.nan
+    solution, last = None, np.full(1, np.nan)
     for _ in range(_MOST_ROUNDS):
         solution = network.solve(pipes, network.saturated_steam(), held, drawn, start=solution)
         pressure = {node: float(value) for node, value in solution.pressure.items()}

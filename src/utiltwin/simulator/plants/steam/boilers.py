@@ -77,7 +77,7 @@ def _fire(
     on_gas = is_wired(boiler, "gas_flow")
     run.show(
         boiler,
-        running=firing * 1.0,
+        running=firing.astype(np.float64),
         firing_rate=np.minimum(0.87 * fuel / capacity, 1),
         heat_output=duty,
         air_temperature=air,

@@ -27,7 +27,7 @@ class System:
             for main in parts.of_kind("steam.main")
         }
         self.drained = {
-            trap: next(iter(parts.find(trap, "upstream", "steam.consumer", nearest=True)), None)
+            trap: next((user for user in layout.consumers if user.name in trap.asset.fed_by), None)
             for trap in parts.of_kind("steam.trap")
         }
         self.blowdowns = {

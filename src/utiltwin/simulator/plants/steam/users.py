@@ -82,7 +82,7 @@ def _shift(run: Run, consumer: Part) -> tuple[Array, Array, Array]:
         return steady, steady, 0 * steady
     start, stop = PRODUCTION if consumer["running"] else WASHING
     since = run.time % CYCLE - start - 600 * abs(run.built(consumer, "density", 1) / consumer["density"] - 1)
-    on = ((since >= 0) & (run.time % CYCLE < stop)) * 1.0
+    on = ((since >= 0) & (run.time % CYCLE < stop)).astype(np.float64)
     return on, on * np.clip(0.2 + since / RAMP, 0, 1), 0.3 * np.exp(-np.abs(since) / WARM_UP)
 
 
@@ -100,7 +100,7 @@ def drain(run: Run, trap: Part, on: Number, pressure: Number) -> Array:
         back_pressure=trap["back_pressure"],
         inlet_temperature=inlet,
         outlet_temperature=outlet,
-        blowing=(failed_open > 0.5) * on,
+        blowing=np.where(failed_open > 0.5, on, 0.0),
     )
     if not failed_open.any():
         return failed_open

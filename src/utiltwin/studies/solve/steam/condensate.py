@@ -25,6 +25,9 @@ class Stream(NamedTuple):
         return float(water.temperature_from_enthalpy(self.enthalpy))
 
 
+NOTHING = Stream(0.0, 0.0)
+
+
 @dataclass
 class Recovery:
     """One pass through all that takes heat from condensate."""
@@ -35,7 +38,7 @@ class Recovery:
     """The hot water that leaves each part."""
     makeup: Stream
     """The water for the feed tank, as it gets warmer."""
-    flash: Stream = Stream(0.0, 0.0)
+    flash: Stream = NOTHING
     taken: float = 0.0
     """The kg/s of the consumers' condensate that go this way, and so cannot be returned."""
 
@@ -47,7 +50,7 @@ class Recovery:
         }
         for part in self.layout.recovery:
             inflow = self._inflow(part)
-            self.drains[part] = (steps[part.asset.kind.name](part, inflow) if is_on(part) else inflow) or Stream(0, 0)
+            self.drains[part] = (steps[part.asset.kind.name](part, inflow) if is_on(part) else inflow) or NOTHING
 
     def _inflow(self, part: Part) -> Stream | None:
         """None where nothing feeds it, so that its own design values hold."""
@@ -74,7 +77,7 @@ class Recovery:
         if room.option("heating") == "electricity":
             self.solution.power[room.asset.carrier] += heat
             return inflow
-        flow, enthalpy = inflow or Stream(0.0, 0.0)
+        flow, enthalpy = inflow or NOTHING
         offered = flow * max(enthalpy - float(water.enthalpy(inside)), 0)
         if offered < heat:
             message = f"{room.name} needs {show(heat, POWER)}, but its condensate holds {show(offered, POWER)}."

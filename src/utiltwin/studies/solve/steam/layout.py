@@ -1,7 +1,7 @@
 """Where each part of one steam system stands, whether the plant file says so by nodes or by `fed_by`."""
 
 import math
-from collections.abc import Iterable
+from collections import Counter
 from graphlib import CycleError, TopologicalSorter
 
 from utiltwin.kinds.steam._supplied import USERS
@@ -60,12 +60,20 @@ class Layout:
 
     def drains_into(self, part: Part) -> list[tuple[Part, float]]:
         """What sends its hot water to this part, and which share of it. Several receivers share equally."""
-        feeders = self.system.find(part, "upstream", _DRAINING, nearest=True)
-        return [(f, 1 / max(len(self.system.find(f, "downstream", _RECOVERY, nearest=True)), 1)) for f in feeders]
+        receivers = Counter(feeder for other in self.system.of_kind(_RECOVERY) for feeder in self._drained_by(other))
+        return [(feeder, 1 / receivers[feeder]) for feeder in self._drained_by(part)]
 
     def feeds_tank(self, part: Part) -> bool:
         """Its flash steam, or the water that it warms, goes to a feed tank."""
         return any(part.name in tank.asset.fed_by for tank in self.tanks)
+
+    def _drained_by(self, part: Part) -> list[Part]:
+        """Those that it names in `fed_by`, with a trap standing for what that drains."""
+        parts = self.system.parts
+        named = [parts[name] for name in part.asset.fed_by if name in parts]
+        traps = [trap for trap in named if trap.asset.kind.name == "steam.trap"]
+        named += [parts[name] for trap in traps for name in trap.asset.fed_by if name in parts]
+        return [feeder for feeder in dict.fromkeys(named) if feeder.asset.kind.name in _DRAINING]
 
     def _sources(self) -> dict[str, float]:
         if self.boilers:
@@ -81,8 +89,8 @@ class Layout:
         known = [part["pressure"] for part in (*beside, boiler, *headers) if "pressure" in part.values]
         return known[0] if known else boiler["pressure"]
 
-    def _in_drain_order(self, parts: Iterable[Part]) -> list[Part]:
-        feeders = {part: self.system.find(part, "upstream", _RECOVERY, nearest=True) for part in parts}
+    def _in_drain_order(self, parts: list[Part]) -> list[Part]:
+        feeders = {part: [feeder for feeder, _ in self.drains_into(part) if feeder in parts] for part in parts}
         try:
             return list(TopologicalSorter(feeders).static_order())
         except CycleError as error:

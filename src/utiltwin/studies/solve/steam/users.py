@@ -9,7 +9,7 @@ from utiltwin.physics.steam import heating
 from utiltwin.plant import InputError
 from utiltwin.plant.design import Part
 from utiltwin.studies.solve.solution import Breach, Solution
-from utiltwin.studies.solve.steam.condensate import Recovery, Stream, heat_tank, held_temperature
+from utiltwin.studies.solve.steam.condensate import NOTHING, Recovery, Stream, heat_tank, held_temperature
 from utiltwin.studies.solve.steam.layout import Layout, is_on
 from utiltwin.studies.solve.steam.models import expected_of, needed
 from utiltwin.units import MASS_FLOW, POWER, PRESSURE, TEMPERATURE, show
@@ -94,10 +94,10 @@ class Users:
 
     def _consume(self, consumer: Part, pressure: float) -> tuple[float, Stream]:
         if not is_on(consumer):
-            return 0.0, Stream(0.0, 0.0)
+            return 0.0, NOTHING
         if math.isnan(pressure):
             self.solution.breaches.append(Breach(consumer.name, "starved", f"No steam gets to {consumer.name}."))
-            return 0.0, Stream(0.0, 0.0)
+            return 0.0, NOTHING
         inside = min(consumer.get("pressure", pressure), pressure)
         healthy = expected_of(consumer, supply_pressure=pressure, pressure=inside)
         duty = healthy["duty"]
@@ -109,7 +109,7 @@ class Users:
         if lack := _starving(consumer, pressure):
             self.solution.breaches.append(Breach(consumer.name, "starved", f"{consumer.name} {lack}."))
         if consumer.option("heating") == "injection":
-            return flow, Stream(0.0, 0.0)
+            return flow, NOTHING
         leaving = consumer.get("condensate_temperature", float(steam.saturation_temperature(inside)))
         return flow, Stream(flow, float(water.enthalpy(leaving)))
 
