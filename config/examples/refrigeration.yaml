@@ -239,6 +239,7 @@ assets:
     from: cold_discharge1
     to: cold_main1
     parameters: {accepted_drop: 2.4 bar}
+    tolerances: {drop: 0.15 bar}  # it is set by hand, and stays so
     inputs: {flow: cold_pump1_flow, outlet_pressure: cold_throttle1_pressure, temperature: 4 degC}
     design: {flow: 59 m3/h}
   vinegar_line:  # the network's 174.9 m with fittings, halved (assumed), and its static head over the water's surface
@@ -253,7 +254,7 @@ assets:
     to: moulds_in
     parameters:
       purpose: cooling
-      rated_conductance: 11.8 kW/K  # assumed: it holds the loop at 25 degC
+      rated_conductance: 15 kW/K  # assumed: a quarter more than holds the loop at 25 degC
       rated_hot_flow: 140 m3/h
       rated_cold_flow: 59 m3/h
       rated_cold_drop: 0.02 bar  # assumed: the pipe's fittings stand for most of it
@@ -303,6 +304,7 @@ assets:
     from: cold_discharge2
     to: cold_main2
     parameters: {accepted_drop: 1.47 bar}
+    tolerances: {drop: 0.15 bar}
     inputs: {flow: cold_pump2_flow, outlet_pressure: cold_throttle2_pressure, temperature: 4 degC}
     design: {flow: 18.55 m3/h}
   cold_pipe1: {use: cold_pipe, from: cold_main2, to: cold_tee1, parameters: {length: 101.5 m, diameter: 73 mm, rise: 5.9 m}, inputs: {flow: cold_pump2_flow}}

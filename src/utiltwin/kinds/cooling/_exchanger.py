@@ -9,7 +9,7 @@ from utiltwin.kinds.cooling._circuit import Served
 from utiltwin.physics.arrays import Array, Flags, only, ratio
 from utiltwin.physics.cooling import transfer
 from utiltwin.physics.exchangers import lmtd
-from utiltwin.units import AREA, FILM_COEFFICIENT, TEMPERATURE, VOLUME_FLOW
+from utiltwin.units import AREA, FILM_COEFFICIENT, NUMBER, TEMPERATURE, VOLUME_FLOW
 
 _LEAST_CHANGE = 0.3  # K: a smaller change of the water says more about its thermometers than about its flow
 
@@ -30,6 +30,7 @@ class Exchanger(Served):
         FILM_COEFFICIENT, "U when clean, at the rated flow.", required=True, fitted=True, at_least=5, at_most=2e4
     )
     rated_flow = Parameter(VOLUME_FLOW, "Of its water. Leave it out where a valve or a drive varies the flow.", above=0)
+    highest_approach_ratio = Parameter(NUMBER, "Over the clean one, when a cleaning is due.", default=2, above=1)
 
     def water_side(self, inlet: Array, saturation: Array, heat: Array) -> Values:
         """Its readings, from the `heat` that the compressor tells where the water does not."""

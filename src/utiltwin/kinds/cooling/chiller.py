@@ -127,7 +127,7 @@ class Chiller(Kind):
 
 
 def healthy_power(values: Mapping[str, Any], load: Number, chilled: Number, condenser: Number) -> Array:
-    """From a chiller's parameters, with NaN for those that it lacks: the fitted ones if it has them, else its rating."""
+    """From a chiller's fitted parameters, or else from its rating. Those that it lacks are NaN."""
     rated_load = first_known(values["rated_load"], load)
     rated_power = first_known(ratio(rated_load, values["rated_cop"]), values["rated_power"])
     waters = values["rated_chilled_water_temperature"], values["rated_condenser_water_temperature"]

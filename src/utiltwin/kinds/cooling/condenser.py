@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from utiltwin.kinds import Checked, Computed, Fault, Input, Link, Values, either, high, low, unless
+from utiltwin.kinds import Checked, Computed, Fault, Input, Link, Values, Wear, either, high, low, unless
 from utiltwin.kinds.cooling._exchanger import Exchanger
 from utiltwin.physics.cooling.balance import Side
 from utiltwin.physics.cooling.cycle import saturation_pressure, saturation_temperature
@@ -13,9 +13,9 @@ class Condenser(Exchanger):
     """A condenser, cooled by water or, if it has no flow, by air at `inlet_temperature`.
 
     Tc = T_in + Q / (eps m cp), with eps = 1 - exp(-UA / (m cp)). The heat comes from its water where the flow and both
-    temperatures are metered, and else from the compressor, which then tells the flow too. Air in it adds to the pressure
-    but not to the liquid's temperature, so it shows as subcooling. Each fault costs what the unit would save, at equal
-    cooling, if it were mended.
+    temperatures are metered, and else from the compressor, which then tells the flow too. Air in it adds to the
+    pressure but not to the liquid's temperature, so it shows as subcooling. Each fault costs what the unit would save,
+    at equal cooling, if it were mended.
     """
 
     name = "cooling.condenser"
@@ -58,6 +58,8 @@ class Condenser(Exchanger):
     healthy_temperature = Computed(TEMPERATURE, "At which it would condense if clean.", needs=duty)
     healthy_pressure = Computed(PRESSURE, "At which it would condense if clean.", needs=duty)
 
+    wears = Wear(approach, Exchanger.highest_approach_ratio)
+
     faults = (
         Fault(
             "fouled",
@@ -76,7 +78,7 @@ class Condenser(Exchanger):
             "non_condensables",
             "holds air",
             when=high(approach) & high(subcooling),
-            advice="Stop the unit and let the water run. If the pressure stays high, purge it; if not, it is overcharged.",
+            advice="Stop the unit with its water on. If the pressure stays high, purge it; else it is overcharged.",
             others=("too much refrigerant",),
         ),
     )

@@ -1,6 +1,6 @@
 from dataclasses import replace
 
-from utiltwin.kinds import Cause, Checked, Computed, Fault, Parameter, Values, below, either, high, low
+from utiltwin.kinds import Cause, Checked, Computed, Fault, Parameter, Values, Wear, below, either, high, low
 from utiltwin.kinds.cooling._exchanger import Exchanger
 from utiltwin.kinds.cooling.chiller import THERMAL_RESISTANCE
 from utiltwin.physics.cooling.balance import Side
@@ -46,6 +46,8 @@ class Evaporator(Exchanger):
     evaporating_temperature = Computed(TEMPERATURE, "From the pressure.", needs=Exchanger.suction_pressure)
     healthy_temperature = Computed(TEMPERATURE, "At which it would evaporate if clean.", needs=duty)
     healthy_resistance = Computed(THERMAL_RESISTANCE, "From the entering water to the refrigerant.", needs=_water)
+
+    wears = Wear(approach, Exchanger.highest_approach_ratio)
 
     faults = (
         Fault(

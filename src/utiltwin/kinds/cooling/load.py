@@ -45,8 +45,8 @@ class Load(Kind):
     """A process that takes chilled water: a reaction, a batch that is cooled, or a throughput of pieces.
 
     A reaction gives mass x heat of reaction over the batch time; a batch, mass x (cp dT + latent heat) over the batch
-    time; a throughput, the same for each cycle. These are means, so the measured load is averaged over a batch, and over
-    an hour at least. What it takes beyond that is priced over the COP.
+    time; a throughput, the same for each cycle. These are means, so the measured load is averaged over a batch, and
+    over an hour at least. What it takes beyond that is priced over the COP.
     """
 
     name = "cooling.load"

@@ -49,8 +49,8 @@ def _units(field: str) -> tuple[Link, Link]:
 class Tank(Kind):
     """A mixed tank of chilled water, whose thermostat starts and stops the units that feed it.
 
-    M cp dT/dt = load + gain through the walls - cooling, as means over four hours. Cooling that this does not explain is
-    priced over the COP. A warm tank is a process alarm, not waste; a cold one costs the compressors' lower efficiency.
+    M cp dT/dt = load + gain through the walls - cooling, as means over four hours. Cooling that this does not explain
+    is priced over the COP. A warm tank is a process alarm, not waste; a cold one costs the units' lower efficiency.
     """
 
     name = "cooling.tank"
@@ -154,7 +154,7 @@ class Tank(Kind):
         # Rows that lack one term of the balance are left out of all its terms.
         whole = np.where(self.has("mean_load"), 0 * (load + stored + self.cooling), 0)
         cooling = past.mean("cooling", self.cooling + whole, _WINDOW)
-        needless = (self.units_running > 0) & (self.temperature < self.start_temperature)
+        unhurried = (self.units_running > 0) & (self.temperature < self.start_temperature)
         return {
             "mean_load": past.mean("load", load + whole, _WINDOW),
             "mean_storage": past.mean("storage", stored + whole, _WINDOW),
@@ -164,7 +164,7 @@ class Tank(Kind):
             "warming": past.mean("warming", rate, 900),
             "run_fraction": past.mean("running", running, _WINDOW),
             "starts": past.mean("starts", np.maximum(past.rate("switching", running), 0), _WINDOW),
-            "units_together": past.latest("together", only(needless, self.units_running)),
+            "units_together": past.latest("together", only(unhurried, self.units_running)),
             "cop": ratio(cooling, past.mean("power", self.power + whole, _WINDOW)),
             "mean_power_per_kelvin": past.mean("per kelvin", self.power_per_kelvin, _WINDOW),
         }

@@ -10,6 +10,7 @@ from utiltwin.physics.cooling.cycle import Cycle
 from utiltwin.physics.properties.refrigerants import Refrigerant
 
 _PER_KELVIN = 0.045, 0.01  # about the share of capacity lost for each K of lower evaporating, and of higher condensing
+_BEYOND_CARNOT = 0.005  # what throttling and superheat add to the cost of each K of lift, in common refrigerants
 _MOST_ROUNDS = 60
 
 
@@ -83,7 +84,7 @@ def cost_of_colder_water(lift: Number, evaporating: Number, below: Number, above
     `above`. Give zero for them where its capacity is controlled.
 
     >>> print(f"{cost_of_colder_water(36.2, 268.7, 8.4, 6.8):.3f}")
-    0.017
+    0.019
     """
     gain = _PER_KELVIN[0]
-    return as_array(((1 - gain * above) / lift + 1 / evaporating) / (1 + gain * below))
+    return as_array(((1 - gain * above) * (1 / lift + _BEYOND_CARNOT) + 1 / evaporating) / (1 + gain * below))

@@ -111,7 +111,7 @@ class _System:
     def _show(
         self, machine: Machine, running: Running, water: Array, on: Flags, severity: Severity, truth: Truth
     ) -> Array:
-        """Returns what it draws while it runs. A whole chiller's own fault is a loss ahead of the compressor's meter."""
+        """Returns what it draws while it runs. A whole chiller's fault is a loss ahead of the compressor's meter."""
         chiller = machine.circuit.chiller
         loss = 0.25 * severity(chiller, "inefficient") if chiller else as_array(0.0)
         machine.show(truth, running, water, on, loss)

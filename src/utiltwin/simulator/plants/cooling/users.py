@@ -75,8 +75,9 @@ class Users:
         for user in self.system.of_kind("cooling.load"):
             flow = user.get("rated_flow", float(transfer.water_flow(heat.load_of(user), 280, 280 + _USUAL_RISE)))
             self._show_user(truth, user, flow, supply)
-        for part in self.pipework.parts if self.warming else ():
-            assert self.warming
+        if self.warming is None:
+            return
+        for part in self.pipework.parts:
             inlet, outlet = (supply + side[part.name] for side in (self.warming.entering, self.warming.leaving))
             truth.show(part, temperature=inlet, inlet_temperature=inlet, outlet_temperature=outlet)
             if part.asset.kind.name == "cooling.load":

@@ -88,22 +88,31 @@ class Water:
         return Flowing(flows, pump_heat, readings, power)
 
     def _edge(self, part: Part, faults: dict[tuple[Part, str], Array]) -> Edge:
-        edge, design = self.pipework.edges[part.name], self.pipework.design
+        edge = self.pipework.edges[part.name]
         if isinstance(edge, Pump):
-            own = self._curve(part, edge, faults)
-            # A valve just behind its gauge is turned down, or all but shut.
-            choking = 8 * faults[part, "off_best_efficiency"] + 3000 * faults[part, "dead_headed"] ** 4
-            extra = choking * own.rise(design.flow[part.name], edge.speed) / max(design.flow[part.name], 1e-9) ** 2 / 2
-            return replace(edge, curve=Curve(own.shutoff, own.linear, own.quadratic - extra))
+            return replace(edge, curve=self._curve(part, edge, faults))
         if isinstance(edge, Pipe):
             resistance = (1 + 0.8 * faults[part, "blocked"]) * (1 - 0.6 * faults[part, "bypassed"])
             resistance = resistance * off_datasheet(self.simulation, part, "resistance")
             return replace(edge, length=edge.length * resistance, k=edge.k * resistance)
         if isinstance(edge, Resistance) and (part, "throttling") in faults:
             return replace(
-                edge, rated_drop=edge.rated_drop + (0.7 * edge.rated_drop + 5e4) * faults[part, "throttling"]
+                edge, rated_drop=edge.rated_drop + (0.35 * edge.rated_drop + 3e4) * faults[part, "throttling"]
             )
+        if isinstance(edge, Resistance) and part.asset.kind.name == "cooling.load":
+            return replace(edge, rated_drop=edge.rated_drop + self._choking(faults))
         return edge
+
+    def _choking(self, faults: dict[tuple[Part, str], Array]) -> Array:
+        """The drop that users add by turning their valves down, or all but shutting them, which a pump then shows."""
+        shares = {"off_best_efficiency": (1.2, 1), "dead_headed": (1500, 4)}
+        return as_array(
+            sum(
+                -self.pipework.design.drop[part.name] * shares[fault][0] * grown ** shares[fault][1]
+                for (part, fault), grown in faults.items()
+                if fault in shares
+            )
+        )
 
     def _curve(self, pump: Part, edge: Pump, faults: dict[tuple[Part, str], Array]) -> Curve:
         left = (1 - 0.1 * faults[pump, "worn"]) * (1 - 0.12 * faults[pump, "cavitating"])
@@ -115,8 +124,7 @@ class Water:
     ) -> tuple[dict[str, Array], Array, Array]:
         """Its readings, the heat that it adds, and the power that would restore its design flow."""
         work, machine, speed, on = self.pipework, pump_set(values_of(pump)), speed_of(pump), float(pump["running"] > 0)
-        datasheet = work.edges[pump.name]
-        head = self._curve(pump, datasheet if isinstance(datasheet, Pump) else edge, faults).rise(flow, speed) * on
+        head = edge.curve.rise(flow, speed) * on
         power = machine.power(flow, speed, work.density) * (1 + 0.05 * faults[pump, "worn"]) * on
         power = power * off_datasheet(self.simulation, pump, "power")
         starved = np.maximum(faults[pump, "cavitating"], faults[pump, "low_suction"])
