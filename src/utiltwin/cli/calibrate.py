@@ -32,9 +32,8 @@ def command(
 ) -> None:
     """Fit parameters on a healthy period of a log or of the store."""
     plant = load_plant(plant_file, offline=True, calibrated=False)
-    inputs = {*plant.files, log_file and log_file.resolve()} - {
-        plant.calibration_file and plant.calibration_file.resolve()
-    }
+    inputs = {*plant.files, log_file and log_file.resolve()}
+    inputs.discard(plant.calibration_file and plant.calibration_file.resolve())
     if out.resolve() in inputs or out.is_dir():
         raise InputError(f"--out: {out} is {'a folder' if out.is_dir() else 'one of the inputs'}. Choose another name.")
     if assets and out.exists():

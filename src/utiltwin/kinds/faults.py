@@ -23,6 +23,8 @@ class Evidence:
     """Smoothed (measured - expected) / band."""
     blind: Flags
     """Where one of the asset's sensors has no good reading."""
+    expected: Mapping[str, Array]
+    bands: Mapping[str, Array]
 
 
 class Symptom(ABC):

@@ -98,6 +98,8 @@ class Checked(Input):
     """Calibration may add a smooth correction. Not where a controller holds it, since that would learn faults away."""
     drivers: tuple[Input, ...] = ()
     """Inputs that it depends on although `expect` does not say how. Calibration learns that."""
+    matters: Quantity | None = None
+    """The smallest deviation that matters. It holds as if it stood under the asset's `tolerances`."""
 
     @property
     def scales(self) -> bool:

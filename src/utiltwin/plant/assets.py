@@ -15,7 +15,7 @@ from utiltwin.plant.points import PointReader, point_key
 from utiltwin.plant.problems import suggest
 from utiltwin.plant.sections import AssetSettings, TimingSettings
 from utiltwin.plant.validation import Validation
-from utiltwin.units import Dimension, UnitError, conversion, difference_to_si, split_quantity, to_si
+from utiltwin.units import Dimension, Unit, UnitError, conversion, difference_to_si, parse_unit, split_quantity, to_si
 
 Declared = TypeVar("Declared")
 _BOUNDS = {"above": operator.gt, "at_least": operator.ge, "below": operator.lt, "at_most": operator.le}
@@ -99,7 +99,13 @@ class AssetReader:
             remedy = suggest(settings.kind, kind_names(), "`utiltwin kinds` lists them.")
             self.validation.report((*key, "kind"), f'"{settings.kind}" is not a kind. {remedy}')
             return None
-        parameters, options = self._parameters(kind, settings.parameters, (*key, "parameters"))
+        given = dict(settings.parameters)
+        try:
+            kind = kind.tailored({field: self._unit(value) for field, value in settings.inputs.items()}, given)
+        except ValueError as error:
+            self.validation.report((*key, "parameters"), str(error))
+            return None
+        parameters, options = self._parameters(kind, given, (*key, "parameters"))
         asset = Asset(
             name,
             kind,
@@ -129,10 +135,17 @@ class AssetReader:
         for field, value, at in self._known(settings.design, inputs, (*key, "design"), kind):
             with self.validation.at(*at):
                 asset.design[field.name] = _possible(value, field.dimension, self.atmosphere)
-        for checked, value, at in self._known(settings.tolerances, kind.declared(Checked), (*key, "tolerances"), kind):
+        checks = kind.declared(Checked)
+        tolerances = {field.name: field.matters for field in checks.values() if field.matters} | settings.tolerances
+        for checked, value, at in self._known(tolerances, checks, (*key, "tolerances"), kind):
             with self.validation.at(*at):
                 asset.tolerances[checked.name] = _tolerance(value, checked)
         return asset
+
+    def _unit(self, value: Quantity) -> Unit:
+        """Of the point that an input names. A constant counts as a plain number."""
+        point = self.points.points.get(str(value))
+        return point.unit if point else parse_unit("")
 
     def _known(
         self, given: Mapping[str, Any], declared: Mapping[str, Declared], key: KeyPath, kind: type[Kind]

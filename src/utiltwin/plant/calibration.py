@@ -27,12 +27,15 @@ _AGAIN = "Calibrate again, or remove this entry."
 _HEADING = """\
 # Written by `utiltwin calibrate`. Its parameters take the place of the plant file's.
 # A `correction` is evenly spaced over its driver's `range`, in the unit of `offset`, and stays level beyond it.
+# A tilt adds half of itself at the top of the other driver's range, and takes off half at its bottom.
+# The sum of `offset`, corrections and tilts stays within `bounds`.
 """
 
 
 class _DriverEntry(Settings):
     range: tuple[Quantity, Quantity]
     correction: tuple[float, ...] = ()
+    tilts: dict[str, tuple[float, ...]] = Field(default_factory=dict)
 
 
 class _QuantityEntry(Settings):
@@ -42,6 +45,7 @@ class _QuantityEntry(Settings):
     band_share: Quantity = 0
     band_floor: Quantity
     offset: Quantity
+    bounds: tuple[Quantity, Quantity]
     drivers: dict[str, _DriverEntry] = Field(default_factory=dict)
 
 
@@ -118,11 +122,13 @@ def _quantity_fit(entry: _QuantityEntry, field: Checked, asset: Asset, atmospher
     step = difference_to_si(f"1 {corrected.difference}", corrected)
     for name, driver in entry.drivers.items():
         low, high = (to_si(end, _field(asset, name, Input).dimension, atmosphere) for end in driver.range)
-        if low > high or len(driver.correction) not in (0, KNOTS):
-            raise ValueError(f"{name} needs a rising range, and a correction of {KNOTS} values or none. {_AGAIN}")
-        if driver.correction and name not in asset.has:
-            raise ValueError(f"its correction needs the input {name}, which the asset no longer has. {_AGAIN}")
-        drivers[name] = Driver(low, high, tuple(value * step for value in driver.correction))
+        curves = ({name: driver.correction} if driver.correction else {}) | driver.tilts
+        if low > high or any(len(curve) != KNOTS or by not in entry.drivers for by, curve in curves.items()):
+            raise ValueError(f"{name} needs a rising range, and curves of {KNOTS} values on known drivers. {_AGAIN}")
+        if lost := sorted(curves.keys() - asset.has):
+            raise ValueError(f"its correction needs the input {lost[0]}, which the asset no longer has. {_AGAIN}")
+        curves = {by: tuple(value * step for value in curve) for by, curve in curves.items()}
+        drivers[name] = Driver(low, high, curves.pop(name, ()), curves)
     if absent := [driver.name for driver in field.drivers if driver.name not in drivers]:
         raise ValueError(f"it was calibrated without the driver {absent[0]}. {_AGAIN}")
     return QuantityFit(
@@ -130,6 +136,7 @@ def _quantity_fit(entry: _QuantityEntry, field: Checked, asset: Asset, atmospher
         difference_to_si(entry.band_floor, field.dimension),
         difference_to_si(entry.offset, corrected),
         drivers,
+        (difference_to_si(entry.bounds[0], corrected), difference_to_si(entry.bounds[1], corrected)),
         entry.rows,
         *(None if share is None else to_si(share, FRACTION) for share in (entry.cv_rmse, entry.nmbe)),
     )
@@ -173,9 +180,9 @@ def _asset_entry(fit: AssetFit, asset: Asset, atmosphere: float) -> dict[str, An
             **{key: _difference(share, FRACTION) for key, share in shares.items() if share is not None},
             "band_floor": _difference(quantity.band_floor, field.dimension),
             "offset": _difference(quantity.offset, corrected),
+            "bounds": tuple(_difference(bound, corrected) for bound in quantity.bounds),
             "drivers": {
-                key: {"range": (value(key, driver.low), value(key, driver.high))}
-                | ({"correction": tuple(_written(c / step) for c in driver.correction)} if driver.correction else {})
+                key: {"range": (value(key, driver.low), value(key, driver.high))} | _curves(driver, step)
                 for key, driver in quantity.drivers.items()
             },
         }
@@ -186,6 +193,14 @@ def _asset_entry(fit: AssetFit, asset: Asset, atmosphere: float) -> dict[str, An
         "quantities": quantities,
         "warnings": list(fit.warnings),
     }
+
+
+def _curves(driver: Driver, step: float) -> dict[str, Any]:
+    def written(curve: tuple[float, ...]) -> tuple[Quantity, ...]:
+        return tuple(_written(value / step) for value in curve)
+
+    curves = {"correction": written(driver.correction), "tilts": {by: written(c) for by, c in driver.tilts.items()}}
+    return {key: entry for key, entry in curves.items() if entry}
 
 
 def _difference(si: float, dimension: Dimension) -> Quantity:

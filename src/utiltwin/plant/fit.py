@@ -1,5 +1,6 @@
 """What calibration has learned about an asset, in SI."""
 
+import math
 from dataclasses import dataclass, field
 
 KNOTS = 13
@@ -13,6 +14,8 @@ class Driver:
     low: float
     high: float
     correction: tuple[float, ...] = ()
+    tilts: dict[str, tuple[float, ...]] = field(default_factory=dict)
+    """By other driver, how much more the correction is at the top of that one's range than at its bottom."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,6 +26,8 @@ class QuantityFit:
     offset: float = 0.0
     """It is added to the drivers' corrections. Their sum is a share if the quantity `scales`, else a difference."""
     drivers: dict[str, Driver] = field(default_factory=dict)
+    bounds: tuple[float, float] = (-math.inf, math.inf)
+    """Of that sum on the rows seen. It goes no further, even where drivers meet in a new way."""
     rows: int = 0
     cv_rmse: float | None = None
     nmbe: float | None = None

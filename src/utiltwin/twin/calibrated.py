@@ -1,6 +1,7 @@
 """What calibration adds to a model: a smooth correction, and a band that widens outside the range that it saw."""
 
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
@@ -23,23 +24,35 @@ def knot_position(value: Array, low: Array | float, high: Array | float) -> Arra
     return np.asarray(np.clip((value - low) / np.where(high > low, high - low, np.inf), 0, 1) * (KNOTS - 1))
 
 
+def tilt_factor(position: Array) -> Array:
+    return position / (KNOTS - 1) - 0.5
+
+
+class _Curves:
+    """A curve over the knots for each asset of a group; empty for those that have none."""
+
+    def __init__(self, curves: Sequence[tuple[float, ...]]) -> None:
+        self.present = np.array([bool(curve) for curve in curves])
+        self.table = np.array([curve or (0.0,) * KNOTS for curve in curves])
+
+    def at(self, position: Array, factor: Array | float = 1.0) -> Array:
+        knot, asset = np.fmin(position, KNOTS - 2).astype(np.intp), np.arange(len(self.table))
+        left, right = self.table[asset, knot], self.table[asset, knot + 1]
+        return np.where(self.present, (left + (position - knot) * (right - left)) * factor, 0)
+
+
 class _Drivers:
     """One driver of one quantity, across the assets of a group."""
 
-    def __init__(self, field: Input, drivers: Sequence[Driver | None]) -> None:
-        self.low = np.array([driver.low if driver else np.nan for driver in drivers])
-        self.high = np.array([driver.high if driver else np.nan for driver in drivers])
-        self.corrects = np.array([bool(driver and driver.correction) for driver in drivers])
-        self.table = np.array([(driver and driver.correction) or (0.0,) * KNOTS for driver in drivers])
-        self.swing = np.ptp(self.table, axis=1)
+    def __init__(self, field: Input, found: Sequence[Driver | None]) -> None:
+        drivers = [driver or Driver(np.nan, np.nan) for driver in found]
+        self.low, self.high = np.array([(driver.low, driver.high) for driver in drivers]).T
+        self.correction = _Curves([driver.correction for driver in drivers])
+        others = dict.fromkeys(other for driver in drivers for other in driver.tilts)
+        self.tilts = {other: _Curves([driver.tilts.get(other, ()) for driver in drivers]) for other in others}
+        self.swing = np.ptp(self.correction.table, axis=1)
         least = 0 if field.dimension.scale == "absolute" else _LEAST_RANGE * np.abs(self.high)
         self._span = np.maximum(np.maximum(self.high - self.low, least), 10 * field.dimension.resolution or 1e-12)
-
-    def correction(self, value: Array) -> Array:
-        position = knot_position(value, self.low, self.high)
-        knot, asset = np.fmin(position, KNOTS - 2).astype(np.intp), np.arange(len(self.table))
-        left, right = self.table[asset, knot], self.table[asset, knot + 1]
-        return np.where(self.corrects, left + (position - knot) * (right - left), 0)
 
     def beyond(self, value: Array) -> Array:
         """How far it lies outside its range, in ranges."""
@@ -55,6 +68,7 @@ class Calibrated:
         self._field = field
         self._fitted = np.array([fit is not None for fit in found])
         self._share, self._floor, self._offset = np.array([(f.band_share, f.band_floor, f.offset) for f in fits]).T
+        self._bounds = np.array([fit.bounds for fit in fits]).T
         own = np.array([field.name in asset.tolerances for asset in assets])
         self._least = np.where(own | ~self._fitted, 1, LEAST_SHARE_OF_TOLERANCE)
         inputs = assets[0].kind.declared(Input)
@@ -64,10 +78,17 @@ class Calibrated:
         }
 
     def correct(self, expected: Array, values: Values) -> Array:
+        @cache
+        def position(name: str) -> Array:
+            return knot_position(values[name], self._drivers[name].low, self._drivers[name].high)
+
         total = self._offset
         for name, driver in self._drivers.items():
-            if driver.corrects.any():
-                total = total + driver.correction(values[name])
+            if driver.correction.present.any():
+                total = total + driver.correction.at(position(name))
+            for other, tilt in driver.tilts.items():
+                total = total + tilt.at(position(name), tilt_factor(position(other)))
+        total = np.clip(total, *self._bounds)
         return expected * (1 + total) if self._field.scales else expected + total
 
     def error(self, expected: Array, tolerance: Array, values: Values) -> tuple[Array, dict[str, Flags]]:

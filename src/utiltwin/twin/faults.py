@@ -97,7 +97,8 @@ class FaultFinder:
                 (name, comparison.deviation[:, self._comparer.checks_of(group, name)]) for name in group.checks
             )
             blind = comparison.blind[:, self._comparer.assets_of(group)]
-            evidence = Evidence(vars(comparison.evaluations[group].model), deviations, blind)
+            found = comparison.evaluations[group]
+            evidence = Evidence(vars(found.model), deviations, blind, found.expected, found.bands)
             for fault, own in columns.items():
                 score[:, own] = fault.when.score(evidence)
         return score

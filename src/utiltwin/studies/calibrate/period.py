@@ -40,9 +40,7 @@ def logged_period(log: "Log", start: float = -math.inf, end: float = math.inf) -
 def stored_period(plant: Plant, store: StoreReader, start: float = -math.inf, end: float = math.inf) -> Period:
     """The stored ticks; or means per minute, if retention has already dropped the ticks at `start`."""
     if (extent := store.extent()) is None:
-        raise InputError(
-            f"The store in {plant.store.path} holds nothing yet. Let `utiltwin run` record, or name a log."
-        )
+        raise InputError(f"The store in {plant.store.path} is empty. Let `utiltwin run` record, or name a log.")
     as_means = max(start, extent[0]) < store.ticks_since()
     names, last = [point.name for point in plant.points], min(end, extent[1]) + 0.001
 

@@ -1,4 +1,4 @@
-"""For one checked quantity: chooses its correction, and measures its error and its band on rows that were not fitted."""
+"""Chooses a checked quantity's correction, and measures its error and its band on rows that were not fitted."""
 
 from dataclasses import dataclass
 
@@ -12,13 +12,16 @@ from utiltwin.studies.calibrate.bench import Bench
 from utiltwin.studies.calibrate.correction import Correction, seen_range
 from utiltwin.studies.calibrate.parameters import ParameterFit
 from utiltwin.studies.calibrate.statistics import FOLDS, clipped, folds_of, robust_error
+from utiltwin.twin.calibrated import knot_position
 from utiltwin.units import conversion
 
 WORTH_KEEPING = 0.97
 """Something more is fitted only if it leaves at most this share of the error on held-out rows."""
-_STIFFNESSES = (10.0, 0.03, 1e-3)
-_ROWS_PER_DRIVER = 40
+_STIFFNESSES = (10.0, 0.01, 3e-4)
+_ROWS_PER_CURVE = 40
+_MOST_CURVES = 4
 _DEVIATIONS_IN_BAND = 3.0
+_ROWS_IN_BAND = 0.997
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,46 +53,50 @@ class QuantityFitter:
         correction = self._best_correction() if (correct and self._field.corrected) or self._field.drivers else None
         residual = self._held_out(correction)
         trace = Trace(self._bench.time[self._rows], self._measured, self._measured - residual)
-        offset, curves = 0.0, {}
+        offset, curves, bounds = 0.0, {}, (0.0, 0.0)
         if correction:
             coefficients = correction.fit(self._residuals[-1], self._scales[-1], np.ones(self.rows, bool))
-            offset = float(coefficients[0])
-            curves = dict(zip(correction.drivers, coefficients[1:].reshape(-1, KNOTS).tolist(), strict=True))
-        drivers = {n: Driver(*seen_range(values), tuple(curves.get(n, ()))) for n, values in self._drivers.items()}
+            offset, total = float(coefficients[0]), correction.basis @ coefficients
+            bounds = float(total.min()), float(total.max())
+            curves = dict(zip(correction.terms, map(tuple, coefficients[1:].reshape(-1, KNOTS).tolist()), strict=True))
+        drivers = {}
+        for name, values in self._drivers.items():
+            own = {by: curve for (driver, by), curve in curves.items() if driver == name}
+            drivers[name] = Driver(*seen_range(values), own.pop(name, ()), own)
         mean = float(np.mean(self._measured)) - self._zero
         shares = [np.sqrt(np.mean(residual**2)), -np.mean(residual)] if mean > 0 else []
         cv_rmse, nmbe = (float(share / mean) for share in shares) if shares else (None, None)
-        return QuantityFit(*self._band(residual, trace.expected), offset, drivers, self.rows, cv_rmse, nmbe), trace
+        band = self._band(residual, trace.expected)
+        return QuantityFit(*band, offset, drivers, bounds, self.rows, cv_rmse, nmbe), trace
 
     def _best_correction(self) -> Correction | None:
-        """Starts from none, and takes an offset and then one driver at a time for as long as that helps."""
+        """Starts from none, and takes an offset and then one curve at a time for as long as that helps."""
+        positions = {name: knot_position(values, *seen_range(values)) for name, values in self._drivers.items()}
         best, least = None, robust_error(self._held_out(None))
-        chosen: list[str] = []
-        trials = [Correction.over({}, self.rows, 0)]
-        while True:
-            if self.rows >= _ROWS_PER_DRIVER * (len(chosen) + 1):
-                trials += [
-                    Correction.over({name: self._drivers[name] for name in (*chosen, driver)}, self.rows, stiffness)
-                    for driver in self._drivers
-                    if driver not in chosen
-                    for stiffness in _STIFFNESSES
-                ]
+        for count in range(min(_MOST_CURVES, self.rows // _ROWS_PER_CURVE) + 1):
+            chosen = best.terms if best else ()
+            further = [(name, name) for name in positions] + [(a, by) for a, b in chosen if a == b for by in positions]
+            choices = [(*chosen, term) for term in dict.fromkeys(further) if term not in chosen] if count else [()]
             before = best
-            for trial in trials:
-                # Among trials of one round, a more supple one must also earn its place, if by less.
-                needed = WORTH_KEEPING if best is before else 0.99
-                if (error := robust_error(self._held_out(trial))) < needed * least:
-                    best, least = trial, error
-            if best is None or list(best.drivers) == chosen:
-                return best
-            chosen, trials = list(best.drivers), []
+            for stiffness in _STIFFNESSES if count else (0,):
+                for terms in choices:
+                    trial = Correction.of(terms, positions, self.rows, stiffness)
+                    # A more supple one must earn its place too, if by less.
+                    if (error := robust_error(self._held_out(trial))) < (
+                        WORTH_KEEPING if best is before else 0.99
+                    ) * least:
+                        best, least = trial, error
+            if count and best is before:
+                break
+        return best
 
     def _held_out(self, correction: Correction | None) -> Array:
         left = np.empty(self.rows)
         for fold in range(FOLDS):
             residual, scale, own = self._residuals[fold], self._scales[fold], self._folds == fold
             if correction and not own.all():
-                residual = residual - scale * (correction.basis @ correction.fit(residual, scale, ~own))
+                total = correction.basis @ correction.fit(residual, scale, ~own)
+                residual = residual - scale * np.clip(total, total[~own].min(), total[~own].max())
             left[own] = residual[own]
         return left
 
@@ -99,10 +106,12 @@ class QuantityFitter:
         smooth, weight = MovingMean(1).update(clipped(residual)[:, None], elapsed, self._bench.asset.timing.smoothing)
         settled = weight[:, 0] >= weight.max() / 2
         variance, size = smooth[settled, 0] ** 2, np.mean(expected**2)
-        # A band that never closes is never zero to divide by.
-        least = 1e-6 * float(np.sqrt(size)) + 1e-300
-        if not (self._field.scales and size > 0):
-            return 0.0, max(_DEVIATIONS_IN_BAND * float(np.sqrt(variance.mean())), least)
-        parts, _ = nnls(np.column_stack([expected[settled] ** 2 / size, np.ones(len(variance))]), variance)
-        share, floor = _DEVIATIONS_IN_BAND * np.sqrt(parts / (size, 1))
-        return float(share), max(float(floor), least)
+        parts = np.array([0, variance.mean()])
+        if self._field.scales and size > 0:
+            parts = nnls(np.column_stack([expected[settled] ** 2 / size, np.ones(len(variance))]), variance)[0]
+            parts[0] /= size
+        parts[1] = max(parts[1], 1e-12 * size, 1e-30)  # a band that closed could not be divided by
+        # Real errors have longer tails than a bell curve, and the band must hold those too.
+        tail = np.quantile(variance / (parts[0] * expected[settled] ** 2 + parts[1]), _ROWS_IN_BAND)
+        share, floor = np.sqrt(parts * max(_DEVIATIONS_IN_BAND**2, tail))
+        return float(share), float(floor)

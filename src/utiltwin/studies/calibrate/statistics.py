@@ -7,7 +7,7 @@ from utiltwin.physics.arrays import Array, Flags
 
 FOLDS = 4
 _BLOCKS = 12
-_OUTLIER = 4.0
+_OUTLIER = 5.0
 """In standard deviations."""
 
 
