@@ -4,9 +4,11 @@ from typing import Any
 import numpy as np
 
 from utiltwin.kinds import (
+    Chart,
     Checked,
     Choice,
     Computed,
+    Curve,
     Fault,
     Input,
     Kind,
@@ -241,6 +243,16 @@ class Compressor(Kind):
             blind = loaded & ~self._is_asked() & ~self.has("flow")
             found["Its power cannot be judged without `load`, `flow`, or `speed` and `rated_speed`"] = blind
         return found
+
+    def chart(self) -> Chart | None:
+        if not self.has("discharge_pressure").all():
+            return None
+        pressures = np.linspace(0.75, 1.15, 9) * self._working_pressure()
+        curves = (
+            Curve("Healthy, at full load", pressures.ravel(), self.full_load_power(pressures).ravel()),
+            Curve("Now", self.discharge_pressure.ravel(), self.power.ravel()),
+        )
+        return Chart("Power against pressure", ("Discharge pressure", PRESSURE), ("Power", POWER), curves)
 
     def output(self) -> Array:
         """Its delivery from its readings alone, for a network that it feeds."""
