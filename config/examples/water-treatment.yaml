@@ -137,7 +137,7 @@ templates:
     inputs: {interstage_pressure: "{name}_interstage_pressure", feed_conductivity: filtered_water_conductivity}
     # As logged, though too salty for these pressures. The twin says so, and doubles these tolerances.
     design: {feed_conductivity: 25.2 mS/cm}
-    tolerances: {permeability: 6 %, drop: 10 %, first_drop: 8 %, last_drop: 8 %, salt_passage: 12 %, recovery: 2.5 %}
+    tolerances: {permeability: 6 %, drop: 10 %, first_drop: 8 %, last_drop: 8 %, recovery: 2.5 %}
   polisher:
     kind: water.polisher
     fed_by: second_pass
@@ -299,6 +299,7 @@ assets:
     use: water_tank
     fed_by: [ro1, ro2, ro3]
     parameters: {volume: 1000 m3}   # assumed
+    inputs: {upstream_specific_energy: 2.4 kWh/m3}    # of all the pumps before it, by `solve`
 
   second_pass_pump:
     use: water_pump

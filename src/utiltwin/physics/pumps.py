@@ -9,7 +9,7 @@ from utiltwin.physics import machines, pipes
 from utiltwin.physics.arrays import Array, Flags, Number, as_array, equation, first_known, interpolate, ratio
 from utiltwin.physics.machines import Curve
 
-Points = Sequence[Sequence[float]]
+Points = Sequence[tuple[float, ...]]
 NPSH_MARGIN, NPSH_RATIO = 1.0, 1.3
 _AT_REST = 1e-6  # of the rated flow: power has a limit at shut-off, where flow and efficiency are both zero
 

@@ -34,7 +34,7 @@ class Pipe(Liquid, Pumped):
 
     name = "common.pipe"
 
-    flow = Input(VOLUME_FLOW, "Into it.", required=True)
+    flow = Input(VOLUME_FLOW, "Into it.")
     inlet_pressure = Input(PRESSURE, "At its start.", links=(JUST_UPSTREAM,))
     outlet_pressure = Input(PRESSURE, "At its end.")
     inlet_temperature = Input(TEMPERATURE, "At its start; it then stands for `temperature` too.")
@@ -50,14 +50,16 @@ class Pipe(Liquid, Pumped):
     drop = Checked(
         PRESSURE_DIFFERENCE,
         "By friction, without the static head.",
+        needs=flow,
         measured_from=(inlet_pressure, outlet_pressure),
         tolerance=0.3,
         floor="0.1 bar",
     )
-    outlet_flow = Checked(VOLUME_FLOW, "Out of it.", tolerance=0.04)
+    outlet_flow = Checked(VOLUME_FLOW, "Out of it.", needs=flow, tolerance=0.04)
     warming = Checked(
         TEMPERATURE_DIFFERENCE,
         "From start to end; negative on a warm line.",
+        needs=flow,
         measured_from=(inlet_temperature, outlet_temperature),
         metered=False,
         tolerance=0.5,
@@ -76,7 +78,7 @@ class Pipe(Liquid, Pumped):
     insulation_conductivity = Parameter(THERMAL_CONDUCTIVITY, "When dry.", default="0.035 W/(m*K)", above=0)
     film_coefficient = Parameter(FILM_COEFFICIENT, "From its surface to the air.", default="8 W/(m2*K)", above=0)
 
-    velocity = Computed(VELOCITY, "Of the liquid.")
+    velocity = Computed(VELOCITY, "Of the liquid.", needs=flow)
 
     faults = (
         Fault(

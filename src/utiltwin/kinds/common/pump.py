@@ -137,7 +137,13 @@ class Pump(Liquid):
             advice="Bearings and seals wear fast here. Check the valves, or match its speed or impeller to the duty.",
             category="process",
             priority="low",
-            caused_by=(Cause("common.valve"), Cause("common.pipe"), Cause("water.ro"), Cause("*", where="self")),
+            caused_by=(
+                Cause("common.valve"),
+                Cause("common.pipe"),
+                Cause("water.ro"),
+                Cause("*", where="self"),
+                Cause("common.pump", "dead_headed"),
+            ),
         ),
         Fault(
             "dead_headed",

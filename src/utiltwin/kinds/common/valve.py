@@ -1,6 +1,6 @@
 import numpy as np
 
-from utiltwin.kinds import Checked, Computed, Fault, Input, Parameter, Values, high
+from utiltwin.kinds import Cause, Checked, Computed, Fault, Input, Parameter, Values, high
 from utiltwin.kinds.common._liquid import JUST_UPSTREAM, Liquid, Pumped, in_use
 from utiltwin.physics.arrays import Array
 from utiltwin.physics.restrictions import kv_drop
@@ -17,13 +17,14 @@ class Valve(Liquid, Pumped):
 
     name = "common.valve"
 
-    flow = Input(VOLUME_FLOW, "Through it.", required=True)
+    flow = Input(VOLUME_FLOW, "Through it.")
     inlet_pressure = Input(PRESSURE, "Before it.", links=(JUST_UPSTREAM,))
     outlet_pressure = Input(PRESSURE, "After it.")
 
     drop = Checked(
         PRESSURE_DIFFERENCE,
         "Across it.",
+        needs=flow,
         measured_from=(inlet_pressure, outlet_pressure),
         tolerance=0.2,
         floor="0.3 bar",
@@ -33,7 +34,9 @@ class Valve(Liquid, Pumped):
     accepted_drop = Parameter(PRESSURE_DIFFERENCE, "Throttling that is meant.", default="0 bar", at_least=0)
     lowest_flow = Parameter(VOLUME_FLOW, "Up to this it counts as shut.", default="0.5 m3/h", at_least=0)
 
-    throttling_power = Computed(POWER, "What the pumps draw for its drop beyond that when wide open.", needs=drop)
+    throttling_power = Computed(
+        POWER, "What the pumps draw for its drop beyond that when wide open.", needs=(flow, drop)
+    )
 
     faults = (
         Fault(
@@ -43,6 +46,7 @@ class Valve(Liquid, Pumped):
             advice="Open it, and slow the pump or trim its impeller. `utiltwin solve` shows what a drive would save.",
             priority="low",
             others=("an oversized pump", "debris in the valve"),
+            caused_by=(Cause("water.ro", "low_recovery", "downstream"),),
         ),
     )
 

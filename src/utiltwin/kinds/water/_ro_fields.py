@@ -17,7 +17,7 @@ from utiltwin.units import (
 
 
 class RoFields(Pumped):
-    permeate_flow = Input(VOLUME_FLOW, "Of its product.", required=True)
+    permeate_flow = Input(VOLUME_FLOW, "Of its product.")
     feed_flow = Input(VOLUME_FLOW, "Into it.")
     concentrate_flow = Input(VOLUME_FLOW, "Out of its last vessel, in place of `feed_flow`.")
     interstage_pressure = Input(PRESSURE, "Between the two stages of a line.")
@@ -49,11 +49,13 @@ class RoFields(Pumped):
     )
     target_recovery = Parameter(FRACTION, "That it should hold.", above=0, below=1)
     highest_conductivity = Parameter(CONDUCTIVITY, "Of good permeate.", above=0)
+    lowest_permeability = Parameter(FRACTION, "Of the clean one; a cleaning is due.", default=0.85, above=0, below=1)
+    highest_drop_ratio = Parameter(NUMBER, "A `drop_ratio` up to this is no fault.", default=1.3, at_least=1)
     drop_exponent = Parameter(NUMBER, "Of the mean feed-side flow.", default=1.5, at_least=1, at_most=2)
     salinity_factor = Parameter(SALINITY_FACTOR, "Of this water.", default="0.5 (mg/L)/(uS/cm)", above=0)
     method = Choice(("log_mean", "arithmetic_mean"), "For the osmotic pressure. The second ignores temperature.")
 
-    _flows = either(feed_flow, concentrate_flow)
+    _flows = (permeate_flow, either(feed_flow, concentrate_flow))
     _salt = (_flows, either(feed_conductivity, concentrate_conductivity))
 
     feed_pressure = Checked(
@@ -107,7 +109,7 @@ class RoFields(Pumped):
         FRACTION, "Permeate over feed.", needs=target_recovery, measured_from=_flows, metered=False, tolerance=0.05
     )
 
-    flux = Computed(FLUX, "Permeate per area.")
+    flux = Computed(FLUX, "Permeate per area.", needs=permeate_flow)
     driving_pressure = Computed(PRESSURE_DIFFERENCE, "Net of the osmotic pressure.", needs=(feed_pressure, _salt))
     outlet_margin = Computed(PRESSURE_DIFFERENCE, "The same at the last element.", needs=(feed_pressure, _salt))
     normalised_flow = Computed(
@@ -116,6 +118,8 @@ class RoFields(Pumped):
         needs=(permeability, clean_permeability),
     )
     normalised_drop = Computed(PRESSURE_DIFFERENCE, "Its drop at the rated flows.", needs=(drop, _flows))
+    permeability_ratio = Computed(FRACTION, "Over the clean one.", needs=(permeability, clean_permeability))
+    drop_ratio = Computed(NUMBER, "Its normalised drop over the clean one.", needs=(normalised_drop, rated_drop))
     inlet_flow = Computed(VOLUME_FLOW, "Its feed, read or added up.", needs=_flows)
     outlet_conductivity = Computed(CONDUCTIVITY, "Of its concentrate, by the salt balance.", needs=_salt)
     specific_energy = Computed(

@@ -35,7 +35,7 @@ class Filter(Pumped):
     name = "water.filter"
     timing = Timing(settle=120, alarm_on=1200)
 
-    flow = Input(VOLUME_FLOW, "Through it.", required=True)
+    flow = Input(VOLUME_FLOW, "Through it.")
     inlet_pressure = Input(PRESSURE, "Before it.", links=(JUST_UPSTREAM,))
     outlet_pressure = Input(PRESSURE, "After it, where there is no differential gauge.")
     temperature = Input(TEMPERATURE, "Of the water.", default="20 degC")
@@ -44,6 +44,7 @@ class Filter(Pumped):
     drop = Checked(
         PRESSURE_DIFFERENCE,
         "Across it; the expected one is that when clean.",
+        needs=flow,
         measured_from=(inlet_pressure, outlet_pressure),
         tolerance=0.35,
         floor="0.03 bar",
@@ -61,12 +62,14 @@ class Filter(Pumped):
     rinse_time = Parameter(DURATION, "Of one wash.", default="0 min", at_least=0)
     shortest_run = Parameter(FRACTION, "The least share of `run_time` that a run may last.", default=0.5, above=0)
 
-    fouling_ratio = Computed(NUMBER, "Its drop over the clean drop.", needs=drop)
-    normalised_drop = Computed(PRESSURE_DIFFERENCE, "Its drop at the rated flow and temperature.", needs=drop)
-    washed_ratio = Computed(NUMBER, "The fouling ratio just after the last wash.", needs=(drop, washing))
-    last_run = Computed(DURATION, "Its time in service between the last two washes.", needs=washing)
-    run_share = Computed(FRACTION, "The longer of its last two runs, over `run_time`.", needs=(washing, run_time))
-    wash_share = Computed(FRACTION, "Wash water over filtered water, at this flow.", needs=(washing, backwash_flow))
+    fouling_ratio = Computed(NUMBER, "Its drop over the clean drop.", needs=(flow, drop))
+    normalised_drop = Computed(PRESSURE_DIFFERENCE, "Its drop at the rated flow and temperature.", needs=(flow, drop))
+    washed_ratio = Computed(NUMBER, "The fouling ratio just after the last wash.", needs=(flow, drop, washing))
+    last_run = Computed(DURATION, "The time between the last two washes.", needs=washing)
+    run_share = Computed(FRACTION, "The longer of its last two runs, over `run_time`.", needs=(flow, washing, run_time))
+    wash_share = Computed(
+        FRACTION, "Wash water over filtered water, at this flow.", needs=(flow, washing, backwash_flow)
+    )
 
     wears = Wear(drop, highest_drop, clean=rated_drop)
 
@@ -107,7 +110,8 @@ class Filter(Pumped):
         drop = self.given_or("drop", self.inlet_pressure - self.outlet_pressure)
         serving, washing = self.operating() > 0, self.washing > 0
         fouling = only(serving, ratio(drop, self._clean_drop()))
-        since_wash = self.past.total("run", np.where(serving, 1.0, 0.0), washing)
+        since_wash = self.past.total("run", np.ones_like(drop), washing)
+        served = self.past.total("service", np.where(serving, 1.0, 0.0), washing)
         # The run in which the twin started is of unknown age, and so is one with a gap in it.
         unseen = np.isnan(self.washing) | (self.past.covered == 0)
         whole = self.past.latest("whole", np.where(washing, 1.0, only(unseen, 0.0))) > 0.5
@@ -116,7 +120,7 @@ class Filter(Pumped):
         # One short run is no fault: someone may have started a wash by hand.
         run_before = self.past.latest("run before", only(washing, self.past.latest("ended", only(~washing, last_run))))
         longer = only(np.minimum(last_run, run_before) > 0, np.maximum(last_run, run_before))
-        fresh = whole & (since_wash < _JUST_WASHED)
+        fresh = whole & (served < _JUST_WASHED)
         washed = self.past.latest("washed", only(fresh, fouling))
         return {
             "drop": drop,

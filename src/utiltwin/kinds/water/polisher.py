@@ -16,7 +16,7 @@ class Polisher(Kind):
 
     name = "water.polisher"
 
-    product_flow = Input(VOLUME_FLOW, "Of ultra-pure water.", required=True)
+    product_flow = Input(VOLUME_FLOW, "Of ultra-pure water.")
     concentrate_flow = Input(VOLUME_FLOW, "Of the reject.")
     feed_conductivity = Input(CONDUCTIVITY, "Of its feed.", links=(Link("water.ro", "permeate_conductivity"),))
     product_conductivity = Input(CONDUCTIVITY, "Of its product.")
@@ -33,7 +33,7 @@ class Polisher(Kind):
     drop = Checked(
         PRESSURE_DIFFERENCE,
         "From feed to product.",
-        needs=rated_drop,
+        needs=(product_flow, rated_drop),
         measured_from=(inlet_pressure, outlet_pressure),
         tolerance=0.4,
         floor="0.05 bar",
@@ -41,12 +41,12 @@ class Polisher(Kind):
     concentrate_conductivity = Checked(
         CONDUCTIVITY,
         "Of the reject.",
-        needs=(concentrate_flow, feed_conductivity, product_conductivity),
+        needs=(product_flow, concentrate_flow, feed_conductivity, product_conductivity),
         tolerance=0.5,
         floor="2 uS/cm",
     )
 
-    recovery = Computed(FRACTION, "Product over feed.", needs=concentrate_flow)
+    recovery = Computed(FRACTION, "Product over feed.", needs=(product_flow, concentrate_flow))
     rejection = Computed(FRACTION, "The share of salt taken out.", needs=(feed_conductivity, product_conductivity))
 
     faults = (

@@ -4,15 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from utiltwin.kinds import Cause, Chart, Curve, Fault, Parameter, Timing, Values, Wear, above, high, low, unless
+from utiltwin.kinds import Cause, Chart, Curve, Fault, Timing, Values, Wear, above, below, high, low, unless
 from utiltwin.kinds.common._liquid import in_use
 from utiltwin.kinds.water._ro_fields import RoFields
 from utiltwin.physics.arrays import Array, Flags, only, ratio
 from utiltwin.physics.water import membranes
 from utiltwin.physics.water.membranes import Duty
-from utiltwin.units import FRACTION, PRESSURE, VOLUME_FLOW
+from utiltwin.units import PRESSURE, VOLUME_FLOW
 
-_TIGHT = low(RoFields.permeability)
+# However wide a band calibration finds, membranes are due a cleaning at the maker's limit.
+_TIGHT = low(RoFields.permeability) | below(RoFields.permeability_ratio, RoFields.lowest_permeability)
 _FRONT, _TAIL = high(RoFields.first_drop), high(RoFields.last_drop)
 _SALTY = high(RoFields.salt_passage)
 
@@ -29,8 +30,7 @@ class ReverseOsmosis(RoFields):
     name = "water.ro"
     timing = Timing(settle=600, alarm_on=1800, alarm_off=900, smoothing=300)
 
-    lowest_permeability = Parameter(FRACTION, "Of the clean one; a cleaning is due.", default=0.85, above=0, below=1)
-    wears = Wear(RoFields.permeability, lowest_permeability)
+    wears = Wear(RoFields.permeability, RoFields.lowest_permeability)
 
     faults = (
         Fault(
@@ -55,7 +55,7 @@ class ReverseOsmosis(RoFields):
         Fault(
             "blocked",
             "has blocked feed channels",
-            when=high(RoFields.drop) & unless(_TIGHT),
+            when=high(RoFields.drop) & above(RoFields.drop_ratio, RoFields.highest_drop_ratio) & unless(_TIGHT),
             advice="Clean it before the drop telescopes its elements, and check the cartridges before it.",
             others=("early fouling",),
         ),
@@ -131,7 +131,9 @@ class ReverseOsmosis(RoFields):
             "permeability": self.clean_permeability,
             "salt_passage": self.rated_salt_passage,
             "recovery": self.target_recovery,
+            "permeability_ratio": self.permeability / self.clean_permeability,
             "normalised_flow": self.rated_flow * self.permeability / self.clean_permeability,
+            "drop_ratio": self.normalised_drop / self.rated_drop,
         }
 
     def excess(self, expected: Values) -> Values:

@@ -33,7 +33,7 @@ class Tank(Kind):
     name = "water.tank"
     timing = Timing(alarm_on=1200, alarm_off=600, smoothing=240)
 
-    level = Input(FRACTION, "As a share of its volume.", required=True)
+    level = Input(FRACTION, "As a share of its volume.")
     inlet_flow = Input(VOLUME_FLOW, "All that goes in.")
     outlet_flow = Input(VOLUME_FLOW, "All that is drawn.")
     upstream_specific_energy = upstream_specific_energy()
@@ -46,14 +46,14 @@ class Tank(Kind):
     imbalance = Checked(
         FRACTION,
         "The unaccounted flow, as a share of the larger flow plus a tenth of the volume per `balance_time`.",
-        measured_from=(inlet_flow, outlet_flow, volume),
+        measured_from=(level, inlet_flow, outlet_flow, volume),
         metered=False,
         tolerance=0,
         floor=0.028,
     )
 
     unaccounted_flow = Computed(
-        VOLUME_FLOW, "In, less out, less what it gains.", needs=(inlet_flow, outlet_flow, volume)
+        VOLUME_FLOW, "In, less out, less what it gains.", needs=(level, inlet_flow, outlet_flow, volume)
     )
     time_to_limit = Computed(DURATION, "Until it is full or empty at these flows.", needs=unaccounted_flow)
 

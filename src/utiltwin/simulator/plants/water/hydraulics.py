@@ -35,8 +35,8 @@ class Working:
         if free and self.pumps:
             fixed = not all(has_drive(pump.part) for pump in self.pumps)
             if fixed or (self._available(wanted) < self.needed).any():
-                spare = lambda share: self._available(wanted * share) - self._needed(wanted * share)  # noqa: E731
-                share = first_known(find_root(spare, np.full_like(wanted, 0.2), 2.0, 1e-4), 1.0)
+                found = find_root(lambda share: self._spare(wanted * share), np.full_like(wanted, 0.2), 2.0, 1e-4)
+                share = first_known(found, 1.0)
                 self.flow = wanted * (share if fixed else np.minimum(share, 1))
                 self.needed = self._needed(self.flow)
 
@@ -70,6 +70,9 @@ class Working:
             part = self.line.part
             power = self.flow * (self.needed - part["suction_pressure"]) / part["pumping_efficiency"]
         return power, metered
+
+    def _spare(self, flow: Array) -> Array:
+        return self._available(flow) - self._needed(flow)
 
     def _needed(self, flow: Array) -> Array:
         """At the pumps' discharge."""

@@ -27,7 +27,7 @@ class Line:
         self.warmth = 1.03 ** (self.temperature - membranes.STANDARD_TEMPERATURE)
         saltier = 1 + 0.02 * now.wander("salinity", 30 * HOUR)
         limit = membranes.salinity(part.get("highest_conductivity", 0), part["salinity_factor"])
-        too_salty = max(1.25 * limit / design.permeate_salinity - 1, 0) if design.permeate_salinity else 0
+        too_salty = max(float(1.25 * limit / design.permeate_salinity) - 1, 0) if design.permeate_salinity else 0
         self.salinity = design.feed_salinity * saltier * (1 + too_salty * severity(part, "poor_permeate"))
         clean = built(part, "clean_permeability") if "clean_permeability" in part.values else 0
         lost = np.maximum.reduce([fouled, scaled, severity(part, "low_permeability")])
@@ -85,8 +85,8 @@ def show_polisher(now: Now, part: Part, line: Part | None) -> None:
     on = shown.get((line.name, "running"), 1.0) if line else 1.0
     feed = shown[line.name, "permeate_conductivity"] if line else part.get("feed_conductivity", 2e-4)
     product = part.get("product_flow", part["rated_flow"]) * (1 + 0.04 * now.wander("demand", 9 * HOUR))
-    reject = part.get("concentrate_flow", 0.1 * part["rated_flow"])
-    reject = reject + severity(part, "low_recovery") * product * (1 / part["lowest_recovery"] - 1)
+    usual_reject = part.get("concentrate_flow", 0.1 * part["rated_flow"])
+    reject = usual_reject + severity(part, "low_recovery") * product * (1 / part["lowest_recovery"] - 1)
     purity = part.get("product_conductivity", 0.2 * part["highest_conductivity"]) * (1 + 0.02 * now.warmth)
     purity = purity + severity(part, "poor_product") * 1.3 * part["highest_conductivity"]
     # Carbon dioxide conducts more once it is concentrated.

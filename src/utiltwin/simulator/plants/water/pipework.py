@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from utiltwin.physics import friction, pipes
-from utiltwin.physics.arrays import Array, Number
+from utiltwin.physics.arrays import Array, Flags, Number
 from utiltwin.physics.properties import water
 from utiltwin.physics.restrictions import kv_drop
 from utiltwin.plant.design import Part
@@ -32,7 +32,7 @@ class Bank(ABC):
     def show(self, flow: Array, drop: Array, on: Array) -> None: ...
 
     def severity(self, fault: str) -> Array:
-        return np.asarray(sum(self.now.severity(part, fault) for part in self.parts)) / len(self.parts)
+        return np.asarray(sum(self.now.severity(part, fault) for part in self.parts) / len(self.parts))
 
     def other_power(self, flow: Array) -> Number:
         """Bought elsewhere on its account."""
@@ -102,7 +102,7 @@ class Filters(Bank):
         for part, washing, conductance in zip(self.parts, self.washing, self.conductances, strict=True):
             self.now.truth.show(part, flow=conductance * drop * on, drop=drop * on * ~washing, washing=washing * 1.0)
 
-    def _state(self, part: Part) -> tuple[Array, Array]:
+    def _state(self, part: Part) -> tuple[Flags, Array]:
         now = self.now
         clogged, failed, often, torn = (
             now.severity(part, fault) for fault in ("clogged", "failed_backwash", "short_runs", "channelling")
@@ -112,7 +112,7 @@ class Filters(Bank):
             run_time = part["run_time"] / np.where(np.maximum(failed, often) > 0.5, 12, 1)
             age = (now.time + now.turn(part) * part["run_time"]) % run_time
             washing = (age < part["backwash_time"] + part["rinse_time"]) & (clogged < 0.5)
-            dirt = 1 + 0.6 * (due - 1) * (age / run_time) ** 2 * (1 - 0.5 * failed)
+            dirt = 1 + 0.6 * (due - 1) * (age / run_time) ** 3 * (1 - 0.5 * failed)
         else:
             washing, dirt = np.zeros(len(now.time), bool), 1.1 + 0.05 * now.wander(part.name, 500 * HOUR)
         dirt = dirt + failed * 1.4 * (part["highest_washed_ratio"] - 1) * 1.2

@@ -95,7 +95,7 @@ def _show(line: Part, duty: Duty, solution: Solution) -> None:
         )
     ranges = {membranes.RECOVERY_RANGE: duty.recovery, membranes.SALINITY_RANGE: duty.mean_salinity}
     solution.notes += [f"{line.name}: {holds}." for holds, value in ranges.items() if holds.outside(value)]
-    if abs(line.get("permeate_flow") - duty.permeate_flow) > _NOTICEABLE * duty.permeate_flow:
+    if abs(line.get("permeate_flow") - float(duty.permeate_flow)) > _NOTICEABLE * float(duty.permeate_flow):
         given = show(line["permeate_flow"], VOLUME_FLOW)
         solution.notes.append(
             f"{line.name}: its permeate follows from its pressure and permeability, and is not the {given} given. "
