@@ -11,7 +11,8 @@ class Header(Fuelled):
     """
 
     name = "steam.header"
-    timing = Timing(settle=600, alarm_on=1800, alarm_off=2700, smoothing=300)
+    # Slow, since a user without a meter draws more than its duty while it warms up.
+    timing = Timing(settle=600, alarm_on=3600, alarm_off=2700, smoothing=720)
 
     pressure = Input(PRESSURE, "In it.", required=True)
     used_flow = Input(MASS_FLOW, "What all its users draw.", links=(USERS_DRAW,))

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from utiltwin.kinds import Checked, Computed, Fault, Input, Parameter, Values, either, high
+from utiltwin.kinds import Checked, Computed, Fault, Input, Parameter, Timing, Values, either, high
 from utiltwin.kinds.steam._supplied import PRESSURE_BEFORE, USERS_DRAW, Supplied
 from utiltwin.physics import pipes
 from utiltwin.physics.arrays import Array, Flags, Number, only
@@ -26,7 +26,7 @@ from utiltwin.units import (
 
 USUAL_WALL = 0.06
 """As a share of the bore."""
-LEAST_VELOCITY, LEAST_DROP = 8.0, 1e4
+LEAST_VELOCITY, LEAST_DROP = 1.0, 1e4
 """Below both, in m/s and Pa, a restriction would not show."""
 
 
@@ -48,6 +48,8 @@ class Main(Supplied):
     """
 
     name = "steam.main"
+    # A restriction hides at low flow, so its alarm must outlast a pause in production.
+    timing = Timing(settle=120, alarm_on=1800, alarm_off=7200, smoothing=300)
 
     flow = Input(MASS_FLOW, "Steam through it.", links=(USERS_DRAW,))
     inlet_pressure = Input(PRESSURE, "At its start.", links=PRESSURE_BEFORE)
