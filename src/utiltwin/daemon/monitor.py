@@ -3,17 +3,19 @@
 import asyncio
 import logging
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from hashlib import sha256
 
 import numpy as np
 
 from utiltwin.daemon.acquisition import Acquisition, refuse_logs
+from utiltwin.daemon.schedule import Schedule
 from utiltwin.daemon.self_alarms import SelfAlarms
 from utiltwin.daemon.tasks import Supervised
 from utiltwin.outputs.output import Output, OutputContext
 from utiltwin.plant import InputError, Plant, Point, load_plant
 from utiltwin.store import Retention, StoreError, StoreReader, StoreWriter
+from utiltwin.studies.forecast.result import Forecast
 from utiltwin.twin.book import AlarmBook
 from utiltwin.twin.journal import AlarmEvent
 from utiltwin.twin.sampler import Sampler
@@ -48,12 +50,18 @@ class Monitor:
         self._store = StoreWriter(plant.store.path, _retention(plant), plant.timing.interval)
         self.history = StoreReader(plant.store.path, plant.site.atmosphere)
         self.book = self._stored_book()
+        self._schedule = Schedule(self.history, self._store.set_state)
+
+    @property
+    def forecasts(self) -> Mapping[str, Forecast]:
+        return self._schedule.forecasts
 
     def start(self) -> None:
         """Start the sources and outputs. Until the first tick every point is missing."""
         self._take_on(self.plant, self._twin, self._sampler)
 
     async def stop(self) -> None:
+        self._schedule.stop()
         await asyncio.gather(self._sources.stop(), self._outputs.stop())
         self._store.put(None, alarms=self.book.active())
         self._store.close()
@@ -85,7 +93,7 @@ class Monitor:
 
     def explain(self, point: Point) -> str:
         source = self._sources.parts.get(point.source)
-        return source.explain(point.name) if source else ""
+        return self._twin.sensors.explain(point) or (source.explain(point.name) if source else "")
 
     async def reload(self) -> None:
         async with self._reloading:
@@ -121,6 +129,7 @@ class Monitor:
 
         self._outputs.replace({name: (settings, site) for name, settings in plant.outputs.items()}, create_output)
         self._sources.follow(plant)
+        self._schedule.follow(plant)
         self.plant, self._twin, self._sampler = plant, twin, sampler
         self._store.retention, self._store.interval = _retention(plant), plant.timing.interval
         self._self_alarms.adopt(twin.restore(self.book.active()))

@@ -117,6 +117,7 @@ class Status:
         points = {wire.point.name: wire.point for wire in asset.inputs.values() if isinstance(wire, Wire)}
         said = [
             f"Point {name}{point.source and f' of source {point.source}'} is {Quality(code).name.lower()}"
+            + (f": {why}" if (why := self._twin.sensors.explain(point)) else "")
             for name, point in points.items()
             if (code := quality[point.column]) != Quality.GOOD
         ]

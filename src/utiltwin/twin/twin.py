@@ -27,14 +27,14 @@ class Twin:
     """Feed it readings in order of time. How they are cut into calls changes nothing."""
 
     def __init__(self, plant: Plant, step: float | None = None) -> None:
-        """`step` is the usual time between rows in seconds; the plant's interval by default."""
+        """`step` is the usual seconds between the rows of a log. Without it the readings are live."""
         self.plant = plant
         self.pace = Pace(step or plant.timing.interval, plant.timing.gap)
-        self.sensors = SensorChecks(plant)
         expressions = [point.expression for point in plant.derived if point.expression]
         self._derived = DerivedPoints(expressions, {p.name: p.column for p in plant.all_points}, self.pace.gap)
         self._limits = PointLimits(plant)
         self.comparer = Comparer(plant)
+        self.sensors = SensorChecks(plant, self.comparer.models, step)
         self.assets = self.comparer.assets
         self.finder = FaultFinder(plant, self.comparer)
         self._prices = Prices(plant.site, self.assets)

@@ -131,6 +131,5 @@ def _kind_of(signals: tuple[_Signal, ...], drivers: tuple[tuple[str, Dimension],
         rise, fall = signal.smallest
         symptoms = {"high": _Beyond(checked, 1, 1, *rise), "low": _Beyond(checked, -1, 1, *fall)}
         faults += [_fault(signal.name, s, when) for s, when in symptoms.items() if signal.direction in ("both", s)]
-    return type(
-        "Baseline", (_Learned,), fields | {"name": "baseline", "faults": tuple(faults), "__doc__": Baseline.__doc__}
-    )
+    fields |= {"name": "baseline", "faults": tuple(faults), "__doc__": Baseline.__doc__}
+    return type("Baseline", (_Learned,), fields)

@@ -37,7 +37,9 @@ class Chiller(Kind):
     """
 
     name = "cooling.chiller"
-    timing = Timing(settle=600, alarm_on=3600, alarm_off=1800, smoothing=600)
+    timing = Timing(
+        settle=600, alarm_on=3 * 3600, alarm_off=3600, smoothing=600
+    )  # staging upsets it for an hour or two
     meter, service, covers = "power", "cooling", ("cooling.compressor",)
 
     load = Input(POWER, "The cooling that it delivers, where that is metered.")
@@ -54,7 +56,12 @@ class Chiller(Kind):
     rated_condenser_water_temperature = Parameter(TEMPERATURE, "At the rating.", default="30 degC")
     entropy_generation = Parameter(CONDUCTANCE, "dS: internal losses.", fitted=True, at_least=0, at_most="20 kW/K")
     heat_leak = Parameter(
-        POWER, "Q_leak. Below zero it is only a curve fit.", fitted=True, at_least="-50 MW", at_most="50 MW"
+        POWER,
+        "Q_leak. Below zero it is only a curve fit.",
+        fitted=True,
+        at_least="-50 MW",
+        at_most="50 MW",
+        usual=(0, np.inf),
     )
     thermal_resistance = Parameter(THERMAL_RESISTANCE, "R: of the exchangers.", fitted=True, at_least=0, at_most=0.01)
 

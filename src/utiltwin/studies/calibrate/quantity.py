@@ -81,10 +81,8 @@ class QuantityFitter:
             for stiffness in _STIFFNESSES if count else (0,):
                 for terms in choices:
                     trial = Correction.of(terms, positions, self.rows, stiffness)
-                    # A more supple one must earn its place too, if by less.
-                    if (error := robust_error(self._held_out(trial))) < (
-                        WORTH_KEEPING if best is before else 0.99
-                    ) * least:
+                    needed = WORTH_KEEPING if best is before else 0.99  # a more supple one must earn its place too
+                    if (error := robust_error(self._held_out(trial))) < needed * least:
                         best, least = trial, error
             if count and best is before:
                 break
