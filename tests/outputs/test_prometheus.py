@@ -1,3 +1,5 @@
+from typing import get_args
+
 import numpy as np
 from prometheus_client.parser import text_string_to_metric_families
 from support.alarms import diagnosis
@@ -7,7 +9,7 @@ from utiltwin.outputs.output import OutputHealth
 from utiltwin.outputs.prometheus import _HELP, render_metrics
 from utiltwin.sources.source import LinkHealth
 from utiltwin.twin.journal import Alarm
-from utiltwin.twin.samples import Samples, Series
+from utiltwin.twin.samples import AssetField, QuantityField, Samples, Series
 
 ODD = 'Salle "é", a=b\\n\n{x}'
 
@@ -54,3 +56,11 @@ def test_alarms_and_health():
 def test_every_name_is_documented():
     manual = (ROOT / "docs" / "scada-and-metrics.md").read_text(encoding="utf-8")
     assert [name for name in _HELP if f"`utiltwin_{name}`" not in manual] == []
+
+
+def test_every_field_of_a_series_has_a_metric():
+    series = [Series(field, "", "c1", field) for field in get_args(AssetField)]
+    series += [Series(field, "kW", "c1", field, "power") for field in get_args(QuantityField)]
+    samples = Samples(tuple(series), np.ones(1), np.ones((1, len(series))), np.zeros((1, 0), np.uint8))
+    names = [name for name in scrape("s", samples, [], {}, {}, {}) if name.startswith(("asset_", "quantity_"))]
+    assert len(names) == len(series)

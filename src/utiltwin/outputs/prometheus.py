@@ -23,6 +23,7 @@ _HELP = {
     "asset_excess_power_kilowatts": "Power beyond what a healthy asset would use.",
     "asset_wear_percent": "How worn the asset is: 0 when clean, 100 at its limit.",
     "asset_power_used_kilowatts": "Power that the asset uses.",
+    "asset_delivered": "What the asset supplies, such as air or cooling, in the metric unit that its kind shows.",
     "asset_cost_per_hour": "What the excess power costs, in the site's currency.",
     "quantity_measured": "A checked quantity as measured, in the unit of its label.",
     "quantity_expected": "What a healthy asset would show.",
