@@ -5,6 +5,11 @@ import pytest
 import yaml
 from support.command import utiltwin
 from support.paths import ROOT
+from support.plants import START
+
+from utiltwin.plant import load_plant
+from utiltwin.simulator.engine import Simulator
+from utiltwin.studies.solve.study import solve_plant
 
 EXAMPLE = ROOT / "config" / "examples" / "water-treatment.yaml"
 SCENARIOS = EXAMPLE.parent / "scenarios" / "water-treatment"
@@ -65,6 +70,17 @@ def test_a_pressure_that_the_pump_cannot_give_is_a_breach():
     study = utiltwin("solve", EXAMPLE, "--set", "ro1.feed_pressure=45 barg", "--json").json()
     assert figures(study["after"])["ro1.feed_pressure"] == pytest.approx(41.519, rel=0.005)
     assert [(b["subject"], b["name"]) for b in study["change"]["breaks"]] == [("ro1", "short_of_pressure")]
+
+
+def test_a_moment_with_a_line_stopped_gives_what_was_metered():
+    plant = load_plant(EXAMPLE, offline=True)
+    readings = Simulator(plant).advance(START + np.arange(0, 86_400, 300.0)).values
+    moments = ({point.name: row[point.column] for point in plant.points} for row in readings)
+    moment = next(moment for moment in moments if moment["ro2_feed_flow"] == 0)
+    found = figures(solve_plant(plant, moment=moment).before.to_json())
+    assert "ro2.permeate_flow" not in found
+    assert found["permeate_flow"] == pytest.approx(moment["permeate_tank_inflow"], rel=0.03)
+    assert found["hp_pump3.power"] == pytest.approx(moment["hp_pump3_power"], rel=0.04)
 
 
 def test_a_pump_settles_on_its_pipe(tmp_path):

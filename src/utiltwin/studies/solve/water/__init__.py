@@ -66,7 +66,8 @@ def _balance(layout: Layout, tank: Part, given: Flows, drawn: Flows, solution: S
     if not inflow > 0 or not outflow > 0:
         return 1.0
     solution.show(tank.name, inlet_flow=(inflow, VOLUME_FLOW), outlet_flow=(outflow, VOLUME_FLOW))
-    if outflow > 1.01 * inflow:
+    # At a stored moment, which has a level, a tank may rightly be drawn down.
+    if outflow > 1.01 * inflow and "level" not in tank.values:
         words = f"{tank.name} runs empty: it gets {show(inflow, VOLUME_FLOW)} and gives {show(outflow, VOLUME_FLOW)}."
         solution.breaches.append(Breach(tank.name, "running_empty", words))
     elif not layout.before(tank, RO, POLISHER):

@@ -1,6 +1,7 @@
 """Which equipment meets at which node, whether the plant file says `fed_by` or `from` and `to`."""
 
 from collections.abc import Hashable, Iterable, Sequence
+from math import inf
 from typing import TypeVar
 
 from utiltwin.kinds.common._pump_data import pump_set
@@ -18,7 +19,10 @@ def kind_of(part: Part) -> str:
 
 
 def runs(part: Part) -> bool:
-    return part.get("running", 1) != 0 and part.get("washing", 0) == 0
+    """At a stored moment, equipment with no flag shows by its flow or speed that it is off."""
+    trickles = min(part.get("permeate_flow", inf), part.get("product_flow", inf)) < part.get("rated_flow") / 10
+    stands = part.get("speed") == 0 or part.get("relative_speed") == 0
+    return part.get("running", 1) != 0 and part.get("washing", 0) == 0 and not trickles and not stands
 
 
 def has_drive(part: Part) -> bool:
