@@ -56,3 +56,13 @@ def progress(label: str) -> Iterator[Callable[[float], None]]:
             note(f"{label}: {share:.0%}")
 
     yield tell
+
+
+def check_output(option: str, path: Path | None, *others: Path | None) -> None:
+    """Refuse, before any long work, a file that cannot be written or that would overwrite one of `others`."""
+    from utiltwin.plant import InputError
+
+    if path and path.resolve() in [other.resolve() for other in others if other]:
+        raise InputError(f"{option}: {path} is one of the inputs or outputs. Choose another name.")
+    if path and (path.is_dir() or not path.parent.is_dir()):
+        raise InputError(f"{option}: {path} is a folder, or is in one that does not exist. Choose another name.")

@@ -1,3 +1,4 @@
+import math
 from contextlib import ExitStack
 from dataclasses import asdict
 from pathlib import Path
@@ -6,11 +7,21 @@ from typing import Annotated
 import typer
 
 from utiltwin.cli.log_options import with_log_options
-from utiltwin.cli.printing import CalibrationOption, JsonFlag, PlantArgument, note, print_json, print_table, progress
-from utiltwin.plant import InputError, load_plant
+from utiltwin.cli.printing import (
+    CalibrationOption,
+    JsonFlag,
+    PlantArgument,
+    check_output,
+    note,
+    print_json,
+    print_table,
+    progress,
+)
+from utiltwin.plant import load_plant
 from utiltwin.sources.table.log import open_log
 from utiltwin.sources.table.settings import LogOptions
 from utiltwin.studies.forecast.replayed import Forecaster
+from utiltwin.studies.recording import recording
 from utiltwin.studies.replay import Observer, Replay, replay
 from utiltwin.studies.rows import RowWriter
 from utiltwin.twin.diagnosis import clock_time
@@ -26,14 +37,15 @@ def command(
     log_file: Annotated[Path, typer.Argument(metavar="LOG", help="A CSV file or a spreadsheet.")],
     calibration: CalibrationOption = None,
     out: Annotated[Path | None, typer.Option(metavar="ROWS.csv", help="Write one row per row of the log.")] = None,
+    report: Annotated[Path | None, typer.Option(metavar="FILE.html", help="Write an energy report.")] = None,
     as_json: JsonFlag = False,
     *,
     log_options: LogOptions,
 ) -> None:
     """Run the twin over a recorded log."""
     plant = load_plant(plant_file, offline=True, calibration=calibration)
-    if out and out.resolve() in (log_file.resolve(), *plant.files):
-        raise InputError(f"--out: {out} is one of the inputs. Choose another name.")
+    check_output("--out", out, log_file, *plant.files)
+    check_output("--report", report, log_file, out, *plant.files)
     with ExitStack() as stack:
         log = open_log(log_file, plant, log_options, stack.enter_context(progress("Replaying")))
         twin = Twin(plant, log.step)
@@ -41,8 +53,17 @@ def command(
         observers: list[Observer] = [forecaster]
         if out:
             observers.append(RowWriter(twin, stack.enter_context(out.open("wb")), forecaster))
+        if report:
+            observers.append(recorder := stack.enter_context(recording(twin)))
         result = replay(twin, log.chunks(), observers)
         forecasts = forecaster.forecasts()
+        if report:
+            from utiltwin.studies.report.energy import energy_report
+
+            notes = [f"From the log {log_file.name}, {result.rows:,} rows.", *log.notes]
+            page = energy_report(plant, recorder.history, -math.inf, forecasts=forecasts, notes=notes)
+            report.write_text(page, encoding="utf-8")
+            note(f"Wrote {report}.")
     for text in log.notes:
         note(f"Note: {text}")
     if as_json:

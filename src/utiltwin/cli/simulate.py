@@ -8,9 +8,8 @@ import typer
 
 from utiltwin.cli.printing import PlantArgument, note, progress
 from utiltwin.plant import InputError, load_plant
-from utiltwin.plant.times import parse_time
+from utiltwin.plant.times import parse_duration, parse_time
 from utiltwin.simulator.engine import Injection, Simulator
-from utiltwin.units import DURATION, to_si
 
 _MOST_ROWS = 50_000_000
 
@@ -43,7 +42,7 @@ def command(
     for fault in faults or ():
         name, _, delay = fault.partition("@")
         asset, _, what = name.rpartition(".")
-        simulator.inject(Injection(asset, what, first + (_seconds(delay, "--fault") if delay else 0)))
+        simulator.inject(Injection(asset, what, first + (parse_duration(delay, "--fault") if delay else 0)))
     if out is None:
         from utiltwin.simulator.serving import serve_plant
 
@@ -53,19 +52,9 @@ def command(
         return
     from utiltwin.simulator.logfile import write_log
 
-    length, every = _seconds(duration, "--duration"), _seconds(step, "--step")
+    length, every = parse_duration(duration, "--duration"), parse_duration(step, "--step")
     if length / every > _MOST_ROWS:
         raise InputError(f"--duration and --step give more than {_MOST_ROWS:,} rows. Shorten it or lengthen the step.")
     with progress("Simulating") as tell:
         write_log(simulator, first + np.arange(0, length, every), out, tell)
     note(f"Wrote {out}.")
-
-
-def _seconds(text: str, option: str) -> float:
-    try:
-        seconds = to_si(text, DURATION)
-    except ValueError as error:
-        raise InputError(f"{option}: {error}") from None
-    if seconds <= 0:
-        raise InputError(f'{option}: "{text}" is not a length of time. It must be above zero.')
-    return seconds

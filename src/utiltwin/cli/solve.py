@@ -3,7 +3,15 @@ from typing import Annotated, Any
 
 import typer
 
-from utiltwin.cli.printing import CalibrationOption, JsonFlag, PlantArgument, print_json, print_table
+from utiltwin.cli.printing import (
+    CalibrationOption,
+    JsonFlag,
+    PlantArgument,
+    check_output,
+    note,
+    print_json,
+    print_table,
+)
 from utiltwin.plant import InputError, Plant, load_plant
 from utiltwin.plant.design import UTILITIES
 from utiltwin.studies.solve.scenario import scenario_of
@@ -18,19 +26,30 @@ def command(
     assignments: Annotated[
         list[str] | None, typer.Option("--set", metavar="ASSET.NAME=VALUE", help="Change a parameter or an input.")
     ] = None,
-    scenario: Annotated[Path | None, typer.Option(help="A file of changes.")] = None,
+    scenarios: Annotated[
+        list[Path] | None, typer.Option("--scenario", help="A file of changes. Repeat it to compare several.")
+    ] = None,
     at: Annotated[str | None, typer.Option(metavar="TIME", help="A stored moment, not the design point.")] = None,
     hours: Annotated[float, typer.Option(min=0, max=8784, help="Running hours a year.")] = HOURS_A_YEAR,
     calibration: CalibrationOption = None,
+    report: Annotated[Path | None, typer.Option(metavar="FILE.html", help="Write a calculation note.")] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Compute pressures, flows and power of the whole plant, before and after a change, and what the change breaks."""
     plant = load_plant(plant_file, offline=True, calibration=calibration)
-    study = solve_plant(plant, scenario_of(scenario, assignments or ()), _moment(plant, at) if at else None, hours)
-    if as_json:
-        print_json(study.to_json())
-    else:
-        _print(study.to_json())
+    files: list[Path | None] = [*scenarios] if scenarios else [None]
+    if as_json and len(files) > 1:
+        raise InputError("--json holds one scenario. Run it once for each, or compare them with --report.")
+    check_output("--report", report, *plant.files, *files)
+    moment = _moment(plant, at) if at else None
+    studies = [solve_plant(plant, scenario_of(file, assignments or ()), moment, hours) for file in files]
+    for study in studies:
+        (print_json if as_json else _print)(study.to_json())
+    if report:
+        from utiltwin.studies.report.note import calculation_note
+
+        report.write_text(calculation_note(plant, studies, at or ""), encoding="utf-8")
+        note(f"Wrote {report}.")
 
 
 def _moment(plant: Plant, text: str) -> Moment:

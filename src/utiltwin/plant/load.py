@@ -13,6 +13,7 @@ from utiltwin.plant.expand import read_expanded, sections
 from utiltwin.plant.model import Asset, Plant
 from utiltwin.plant.points import PointReader, point_key, read_connectors
 from utiltwin.plant.problems import PlantError, Problem, suggest
+from utiltwin.plant.reports import read_reports
 from utiltwin.plant.secrets import Secrets
 from utiltwin.plant.sections import Site, StoreSettings, TimingSettings
 from utiltwin.plant.settings import OutputSettings, SourceSettings
@@ -20,7 +21,7 @@ from utiltwin.plant.topology import Topology
 from utiltwin.plant.validation import Validation
 from utiltwin.plant.web import WebSettings
 
-NAMED_SECTIONS = ("templates", "sources", "derived", "assets", "outputs")
+NAMED_SECTIONS = ("templates", "sources", "derived", "assets", "outputs", "reports")
 KEYS = ("include", "site", "timing", "store", "web", "calibration", *NAMED_SECTIONS)
 _SERIES_OF_ASSET = re.compile(
     r"(.+)\.(state|excess_power|cost_per_hour|power_used|delivered|wear|\w+\.(measured|expected|low|high|deviation))"
@@ -32,7 +33,7 @@ def load_plant(
 ) -> Plant:
     """Read and validate a plant file, or raise PlantError.
 
-    `offline` is for work that connects to nothing: outputs and web settings are left out, and no secret is needed.
+    `offline` is for work that connects to nothing: outputs, reports and web are left out, and no secret is needed.
     The calibration is `calibration`, else the one that the file names, else, unless offline, any in the store's folder.
     With `calibrated=False` none is read.
     """
@@ -54,6 +55,7 @@ def build_plant(document: Section, path: Path, problems: list[Problem], *, offli
     if offline:
         document.pop("outputs", None)
         document.pop("web", None)
+        document.pop("reports", None)
     secrets.fill(document)
     for key, message in () if offline else secrets.missing:
         validation.report(key, message)
@@ -65,6 +67,7 @@ def build_plant(document: Section, path: Path, problems: list[Problem], *, offli
     web = validation.settings(WebSettings, document.get("web"), ("web",))
     sources = read_connectors(validation, "sources", SourceSettings)
     outputs = read_connectors(validation, "outputs", OutputSettings)
+    reports = read_reports(validation)
     points = PointReader(validation, site.atmosphere)
     points.read_sources(sources)
     points.read_derived()
@@ -79,7 +82,9 @@ def build_plant(document: Section, path: Path, problems: list[Problem], *, offli
         raise PlantError(replace(problem, message=secrets.hide(problem.message)) for problem in problems)
     measured = tuple(point for point in points.points.values() if point.source)
     derived = tuple(point for point in points.points.values() if not point.source)
-    plant = Plant(path, site, timing, sources, measured, derived, assets, topology, store, web, outputs)
+    plant = Plant(
+        path, site, timing, sources, measured, derived, assets, topology, store, web, outputs, reports=reports
+    )
     named = document.get("calibration")
     return replace(plant, calibration_file=path.parent / Path(named).expanduser()) if named else plant
 

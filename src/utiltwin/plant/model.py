@@ -15,6 +15,7 @@ from utiltwin.units import Conversion, Unit
 
 if TYPE_CHECKING:
     from utiltwin.plant.expression import Expression
+    from utiltwin.plant.reports import ReportSettings
     from utiltwin.plant.topology import Topology
 
 
@@ -119,6 +120,7 @@ class Plant:
     """Where its calibration comes from, or would come from if the file existed."""
     calibration_override: Path | None = None
     """The one named on the command line, which a reload must keep."""
+    reports: dict[str, "ReportSettings"] = field(default_factory=dict)
 
     @property
     def calibration(self) -> Calibration:

@@ -10,6 +10,7 @@ from pydantic import BaseModel
 
 from utiltwin.kinds import Checked, Choice, Input, Kind, Parameter, Table, find_kind, kind_names
 from utiltwin.plant.points import connector_types
+from utiltwin.plant.reports import ReportSettings
 from utiltwin.plant.sections import AssetSettings, DerivedSettings, Site, StoreSettings, TimingSettings
 from utiltwin.plant.web import WebSettings
 
@@ -49,6 +50,7 @@ def plant_schema() -> Schema:
         "store": of(StoreSettings),
         "web": of(WebSettings),
         "outputs": connectors("outputs"),
+        "reports": _each(of(ReportSettings)),
     }
     definitions["Tariff"] = {"anyOf": [{"type": "number"}, definitions["Tariff"]]}
     head = {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "utiltwin plant file"}

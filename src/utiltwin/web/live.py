@@ -10,6 +10,7 @@ from utiltwin.plant import Plant, Point
 from utiltwin.sources.source import LinkHealth
 from utiltwin.store import StoreReader
 from utiltwin.store.writer import StoreHealth
+from utiltwin.studies.forecast.result import Forecast
 from utiltwin.twin.book import AlarmBook
 from utiltwin.twin.findings import Findings
 from utiltwin.twin.journal import AlarmEvent
@@ -61,6 +62,10 @@ class Live(Protocol):
     book: AlarmBook
     history: StoreReader
     demo: FaultSwitches | None
+
+    @property
+    def forecasts(self) -> Mapping[str, Forecast]:
+        """By asset, for those that have a limit. They are renewed every few minutes."""
 
     def record(self, events: Sequence[AlarmEvent]) -> None:
         """Journal and publish what an operator did through `book`."""

@@ -7,6 +7,7 @@ import re
 import threading
 from concurrent.futures import Future
 from contextvars import ContextVar
+from pathlib import Path
 
 import apprise
 from pydantic import SecretStr
@@ -44,21 +45,24 @@ class Receiver:
         self._apprise = apprise.Apprise(asset=asset)
         self._apprise.add(service)
         self.service = str(service.service_name)
+        self._takes_files = bool(service.attachment_support)
         self.key = hashlib.sha256(text.encode()).hexdigest()[:8]
         """Tells receivers apart in the saved state."""
 
-    def send(self, title: str, body: str, tone: str) -> asyncio.Future[str]:
+    def send(self, title: str, body: str, tone: str, file: Path | None = None) -> asyncio.Future[str]:
         """Why it failed, or nothing. It runs on a thread of its own, which a hung server cannot keep from exiting."""
         outcome: Future[str] = Future()
         outcome.set_running_or_notify_cancel()
-        threading.Thread(target=lambda: outcome.set_result(self._send(title, body, tone)), daemon=True).start()
+        threading.Thread(target=lambda: outcome.set_result(self._send(title, body, tone, file)), daemon=True).start()
         return asyncio.wrap_future(outcome)
 
-    def _send(self, title: str, body: str, tone: str) -> str:
+    def _send(self, title: str, body: str, tone: str, file: Path | None) -> str:
         reasons = ["it did not take the message"]
         _reasons.set(reasons)
         try:
-            sent = self._apprise.notify(body, title, apprise.NotifyType(tone), body_format=apprise.NotifyFormat.TEXT)
+            attach = str(file.resolve()) if file and self._takes_files else None
+            text = apprise.NotifyFormat.TEXT
+            sent = self._apprise.notify(body, title, apprise.NotifyType(tone), body_format=text, attach=attach)
         except Exception as error:
             return f"sending failed with {type(error).__name__}"
         return "" if sent else reasons[-1]

@@ -50,7 +50,7 @@ def forecast_of(asset: Asset, seen: Outlook, time: float) -> Forecast:
     if message is None:
         span = f"{duration(low)} to {duration(high)}" if known(high) else f"{duration(low)} or more"
         basis = ", going by its usual life alone" if seen.finding == "usual_life" else ""
-        message = f"It reaches its limit in about {duration(likeliest)} ({span}){basis}."
+        message = f"Left as it is, it reaches its limit in about {duration(likeliest)} ({span}){basis}."
     return Forecast(
         seen.finding,
         message,

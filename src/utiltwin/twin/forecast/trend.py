@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy.special import ndtr
 
 from utiltwin.physics.arrays import Array
 from utiltwin.twin.forecast.trace import BINS, Trace
@@ -98,6 +97,8 @@ def outlook(trace: Trace, finest: float, usual_life: float = np.nan) -> Outlook:
 
 
 def _fit(trace: Trace, start: float, finest: float) -> _Fit:
+    from scipy.special import ndtr
+
     count = int(min(BINS, (trace.running[-1] - start) / finest))
     edges = np.linspace(start, trace.running[-1], count + 1)
     wear, load = trace.mean_wear(edges), trace.at(trace.load, edges)

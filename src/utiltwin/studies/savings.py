@@ -1,0 +1,167 @@
+"""What a repair saved: the period after it against the period before it, at equal service."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, Literal
+
+import numpy as np
+
+from utiltwin.physics.arrays import Array, Flags
+from utiltwin.physics.estimates import saving_against_baseline
+from utiltwin.plant import Asset, InputError, Plant
+from utiltwin.plant.model import Wire
+from utiltwin.store import StoreReader
+from utiltwin.twin.costs import HOURS_A_YEAR
+from utiltwin.twin.journal import Alarm
+from utiltwin.twin.readings import Quality
+from utiltwin.twin.samples import State
+
+CONFIDENCE = 0.9
+USUAL_SPAN = 14 * 86_400.0
+_BUCKETS, _FEWEST_BUCKETS = 96, 12
+_MOSTLY = 0.9
+Span = tuple[float, float]
+Basis = Literal["meter", "model"]
+BASES = {
+    "meter": "Its metered power, against what it drew before at the same service.",
+    "model": "The fall of the waste that the twin computes from its readings. The range leaves out the model's error.",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Saving:
+    asset: str
+    basis: Basis
+    before: Span
+    after: Span
+    kw: float
+    """The mean by the clock, with the hours that it stands still."""
+    uncertainty_kw: float
+    price: float | None
+    co2_per_kwh: float | None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def finding(self) -> Literal["saving", "no_change", "loss"]:
+        return "no_change" if abs(self.kw) <= self.uncertainty_kw + 1e-6 else "saving" if self.kw > 0 else "loss"
+
+    def a_year(self, per_kwh: float | None = 1.0) -> tuple[float, float] | None:
+        """In kWh, or in what a kWh costs or emits; and the uncertainty of that."""
+        if per_kwh is None:
+            return None
+        return self.kw * HOURS_A_YEAR * per_kwh, self.uncertainty_kw * HOURS_A_YEAR * per_kwh
+
+    def to_json(self, plant: Plant) -> dict[str, Any]:
+        document: dict[str, Any] = {"asset": self.asset, "finding": self.finding, "basis": self.basis}
+        for name, span in (("before", self.before), ("after", self.after)):
+            start, end = (datetime.fromtimestamp(time, plant.site.zone).isoformat(timespec="seconds") for time in span)
+            document[name] = {"start": start, "end": end}
+        figures = {
+            "kw": (self.kw, self.uncertainty_kw),
+            "kwh_per_year": self.a_year(),
+            "cost_per_year": self.a_year(self.price),
+            "co2_kg_per_year": self.a_year(self.co2_per_kwh),
+        }
+        for name, figure in figures.items():
+            document[f"saving_{name}"], document[f"uncertainty_{name}"] = figure or (None, None)
+        return document | {"confidence": CONFIDENCE, "currency": plant.site.currency, "notes": list(self.notes)}
+
+
+def saving_of_repair(
+    plant: Plant, history: StoreReader, asset: Asset, repair: float, before: float | None, after: float | None
+) -> Saving:
+    """`before` and `after` are in seconds. By default the first goes back to when its fault began, if it had one."""
+    first, last = history.extent() or (repair, repair)
+    if not first < repair < last:
+        start, end = (f"{datetime.fromtimestamp(time, plant.site.zone):%Y-%m-%d %H:%M}" for time in (first, last))
+        held = f"They run from {start} to {end}." if first < last else "There are none."
+        raise InputError(f"--repair: there must be data both before and after the repair. {held}")
+    if before is None:
+        mended = (a for a in history.alarms(repair - 86_400, repair, asset.name) if a.diagnosis.category == "energy")
+        before = min(max((repair - _began(alarm) for alarm in mended), default=USUAL_SPAN), USUAL_SPAN)
+    spans = (max(repair - before, first), repair), (repair, min(repair + (after or USUAL_SPAN), last))
+    return measure_saving(plant, history, asset, *spans)
+
+
+def savings_of_alarms(
+    plant: Plant, history: StoreReader, alarms: list[Alarm], end: float
+) -> list[tuple[Alarm, Saving]]:
+    """For each energy alarm that has ended with enough data on both sides, up to `end` or the asset's next one."""
+    energy = [alarm for alarm in alarms if alarm.diagnosis.category == "energy"]
+    found = []
+    # Of a fault that came and went, only the last time counts, and only if it has stayed away.
+    for alarm in {(a.diagnosis.subject, a.diagnosis.fault): a for a in sorted(energy, key=lambda a: a.start)}.values():
+        asset = plant.assets.get(alarm.diagnosis.subject)
+        if asset is None or alarm.end is None or alarm.end >= end:
+            continue
+        mended = alarm.end - asset.timing.alarm_off - 3 * asset.timing.smoothing
+        later = (_began(a) for a in energy if a.diagnosis.subject == asset.name and a.start >= alarm.end)
+        spans = (max(_began(alarm), mended - USUAL_SPAN), mended), (alarm.end, min(end, alarm.end + USUAL_SPAN, *later))
+        if all(stop - start >= _FEWEST_BUCKETS * asset.timing.alarm_on for start, stop in spans):
+            with suppress(InputError):
+                found.append((alarm, measure_saving(plant, history, asset, *spans)))
+    return found
+
+
+def measure_saving(plant: Plant, history: StoreReader, asset: Asset, before: Span, after: Span) -> Saving:
+    """By its meter where that can tell, else by its computed waste. Raises InputError if the data are too few."""
+    width = _bucket_width(min(before[1] - before[0], after[1] - after[0]))
+    then, now = (_Period(history, asset, span, width) for span in (before, after))
+    basis: Basis = "model"
+    notes = []
+    drivers = then.has_driver & now.has_driver
+    if drivers.any() and min(then.metered.sum(), now.metered.sum()) >= _FEWEST_BUCKETS:
+        was, is_now = then.drivers[then.metered][:, drivers], now.drivers[now.metered][:, drivers]
+        margin = 0.1 * np.ptp(was, axis=0) + 0.005 * np.abs(was).mean(axis=0)
+        if ((is_now >= was.min(axis=0) - margin) & (is_now <= was.max(axis=0) + margin)).all(axis=1).mean() >= 0.75:
+            basis, sides = "meter", (then.power[then.metered], was, now.power[now.metered], is_now)
+        else:
+            notes.append("It gave a service after the repair that it never gave before, so its meter cannot tell.")
+    if basis == "model":
+        old, new = then.waste[then.judged], now.waste[now.judged]
+        if min(len(old), len(new)) < _FEWEST_BUCKETS:
+            side = "before" if len(old) < _FEWEST_BUCKETS else "after"
+            raise InputError(
+                f"{asset.name} has too few good readings {side} the repair to measure a saving. "
+                f"Lengthen --{side}, or see with `utiltwin check` what it lacks."
+            )
+        sides = old, np.empty((len(old), 0)), new, np.empty((len(new), 0))
+    if min(before[1] - before[0], after[1] - after[0]) < 6.5 * 86_400:
+        notes.append("A period is shorter than a week, so the yearly figures may not stand for usual running.")
+    tariff = plant.site.prices.get(asset.carrier)
+    price = None if tariff is None else float(tariff.week.mean())
+    kw, uncertainty = saving_against_baseline(*sides, CONFIDENCE)
+    return Saving(
+        asset.name, basis, before, after, kw, uncertainty, price, plant.site.co2.get(asset.carrier), (*notes,)
+    )
+
+
+def _began(alarm: Alarm) -> float:
+    return alarm.diagnosis.since or alarm.start
+
+
+def _bucket_width(shortest_span: float) -> float:
+    return next((width for width in (3600.0, 900.0, 300.0, 60.0) if width * _BUCKETS / 2 <= shortest_span), 1.0)
+
+
+class _Period:
+    """An asset's means per bucket of time."""
+
+    def __init__(self, history: StoreReader, asset: Asset, span: Span, width: float) -> None:
+        width *= -((span[0] - span[1]) // (width * 5000))
+        edges = np.unique(np.r_[span[0], np.arange(span[0] // width + 1, span[1] / width) * width, span[1]]).tolist()
+        fields = ("power_used", "excess_power", "delivered", f"{asset.kind.meter}.expected")
+        totals = history.totals([f"{asset.name}.{field}" for field in fields], edges, missing_ok=True)
+        states = history.state_hours([asset.name], edges, missing_ok=True)[:, 0]
+        hours = np.where(states.sum(axis=1) > 0, states.sum(axis=1), np.nan)
+        self.power, self.waste = totals.mean[:, 0], totals.mean[:, 1]
+        self.judged = totals.hours[:, 1] >= hours / 2
+        # With good readings, no service and no expected power mean that it is off or unloaded.
+        self.drivers: Array = np.nan_to_num(totals.total[:, 2:]) / hours[:, None]
+        self.has_driver: Flags = np.asarray((totals.hours[:, 2:] > 0).any(axis=0))
+        seen = states[:, State.UNKNOWN] <= (1 - _MOSTLY) * hours
+        if points := list({wire.point.name for wire in asset.inputs.values() if isinstance(wire, Wire)}):
+            good = history.quality_hours(points, edges, missing_ok=True)[:, :, Quality.GOOD]
+            seen |= good.min(axis=1) >= _MOSTLY * hours
+        self.metered = seen & (totals.hours[:, 0] >= _MOSTLY * hours)
