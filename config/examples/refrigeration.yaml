@@ -169,7 +169,7 @@ assets:
   expansion2: {use: ammonia_valve, fed_by: condenser2}
   coil2: {use: tank_coil, fed_by: expansion2}
 
-  ammonia3: {use: rc49, description: On standby, design: {running: 0}}
+  ammonia3: {use: rc49, description: On standby; the three take turns, design: {running: 0}}
   condenser3: {use: ammonia_condenser, fed_by: ammonia3, inputs: {inlet_temperature: ammonia3_water_in, outlet_temperature: ammonia3_water_out}}
   expansion3: {use: ammonia_valve, fed_by: condenser3}
   coil3: {use: tank_coil, fed_by: expansion3}
@@ -239,7 +239,7 @@ assets:
     from: cold_discharge1
     to: cold_main1
     parameters: {accepted_drop: 2.4 bar}
-    tolerances: {drop: 0.15 bar}  # it is set by hand, and stays so
+    tolerances: {drop: 0.25 bar}  # it is set by hand, and stays so
     inputs: {flow: cold_pump1_flow, outlet_pressure: cold_throttle1_pressure, temperature: 4 degC}
     design: {flow: 59 m3/h}
   vinegar_line:  # the network's 174.9 m with fittings, halved (assumed), and its static head over the water's surface
@@ -304,7 +304,7 @@ assets:
     from: cold_discharge2
     to: cold_main2
     parameters: {accepted_drop: 1.47 bar}
-    tolerances: {drop: 0.15 bar}
+    tolerances: {drop: 0.25 bar}
     inputs: {flow: cold_pump2_flow, outlet_pressure: cold_throttle2_pressure, temperature: 4 degC}
     design: {flow: 18.55 m3/h}
   cold_pipe1: {use: cold_pipe, from: cold_main2, to: cold_tee1, parameters: {length: 101.5 m, diameter: 73 mm, rise: 5.9 m}, inputs: {flow: cold_pump2_flow}}

@@ -4,8 +4,9 @@ from support.paths import ROOT
 from support.plants import plant_from
 
 from utiltwin.plant import load_plant
-from utiltwin.simulator.engine import Simulator
+from utiltwin.simulator.engine import Injection, Simulator
 from utiltwin.simulator.trial import MONDAY, trial
+from utiltwin.twin.twin import Twin
 
 POINTS = {
     "pe": "barg",
@@ -35,7 +36,8 @@ assets:
   evaporator:
     kind: cooling.evaporator
     fed_by: condenser
-    parameters: {{refrigerant: R134a, area: 20 m2, coefficient: 2000 W/(m2*K), rated_flow: 40 m3/h, minimum_temperature: 2 degC}}
+    parameters:
+      {{refrigerant: R134a, area: 20 m2, coefficient: 2000 W/(m2*K), rated_flow: 40 m3/h, minimum_temperature: 2 degC}}
     inputs: {{inlet_temperature: chilled_in, outlet_temperature: chilled_out}}
     design: {{inlet_temperature: 12 degC}}
   chiller:
@@ -51,7 +53,7 @@ PRICED = [
     "condenser4.non_condensables",
     "expansion1.low_charge",
     "expansion4.blocked",
-    "coil1.fouled",
+    "coil3.fouled",
     "chiller4.inefficient",
     "cold_tank1.too_cold",
     "cold_tank2.heat_gain",
@@ -108,3 +110,10 @@ def test_one_step_at_a_time_gives_the_same_plant(plant):
     whole, live = Simulator(plant), Simulator(plant)
     rows = np.concatenate([live.advance(time[row : row + 1]).values for row in range(len(time))])
     np.testing.assert_allclose(rows, whole.advance(time).values, rtol=1e-3, atol=1e-3)
+
+
+def test_the_standby_alarm_clears_once_the_unit_stands_by_again(plant):
+    simulator = Simulator(plant)
+    simulator.inject(Injection("cold_tank1", "standby_running", MONDAY, MONDAY + 7200))
+    changes = Twin(plant, 120).step(simulator.advance(MONDAY + np.arange(0, 5 * 3600, 120.0))).changes
+    assert [(c.diagnosis.fault, c.active) for c in changes] == [("standby_running", True), ("standby_running", False)]

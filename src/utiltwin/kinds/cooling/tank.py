@@ -4,6 +4,7 @@ from typing import Any
 import numpy as np
 
 from utiltwin.kinds import (
+    Cause,
     Checked,
     Computed,
     Fault,
@@ -19,7 +20,7 @@ from utiltwin.kinds import (
     high,
     unless,
 )
-from utiltwin.physics.arrays import Array, only, ratio
+from utiltwin.physics.arrays import Array, first_known, only, ratio
 from utiltwin.physics.cooling import tank, transfer
 from utiltwin.units import (
     CONDUCTANCE,
@@ -87,7 +88,9 @@ class Tank(Kind):
     healthy_starts = Computed(
         FREQUENCY, "That this load and band should give.", needs=(mean_load, cooling, units_running)
     )
-    units_together = Computed(NUMBER, "That last ran while it was cold enough.", needs=units_running)
+    spare_units = Computed(
+        NUMBER, "That ran beyond its duty units while it was cold.", needs=(units_running, duty_units)
+    )
     cop = Computed(NUMBER, "Mean cooling over mean electric power.", needs=(cooling, power))
     mean_power_per_kelvin = Computed(CONDUCTANCE, "What each K of colder water costs.", needs=power_per_kelvin)
     mean_storage = Computed(POWER, "The heat that has gone into warming its water.")
@@ -126,8 +129,9 @@ class Tank(Kind):
         Fault(
             "standby_running",
             "runs a standby unit that it does not need",
-            when=above(units_together, duty_units),
+            when=above(spare_units, 0.5),
             advice="Put the standby unit back on automatic.",
+            caused_by=(Cause("cooling.tank", "too_cold", "self"),),
             category="process",
             priority="low",
         ),
@@ -154,7 +158,9 @@ class Tank(Kind):
         # Rows that lack one term of the balance are left out of all its terms.
         whole = np.where(self.has("mean_load"), 0 * (load + stored + self.cooling), 0)
         cooling = past.mean("cooling", self.cooling + whole, _WINDOW)
+        last_cop = past.latest("cop", only(self.cooling > 0, ratio(self.cooling, self.power)))  # until there are means
         unhurried = (self.units_running > 0) & (self.temperature < self.start_temperature)
+        together = past.latest("together", only(unhurried, self.units_running))
         return {
             "mean_load": past.mean("load", load + whole, _WINDOW),
             "mean_storage": past.mean("storage", stored + whole, _WINDOW),
@@ -164,8 +170,8 @@ class Tank(Kind):
             "warming": past.mean("warming", rate, 900),
             "run_fraction": past.mean("running", running, _WINDOW),
             "starts": past.mean("starts", np.maximum(past.rate("switching", running), 0), _WINDOW),
-            "units_together": past.latest("together", only(unhurried, self.units_running)),
-            "cop": ratio(cooling, past.mean("power", self.power + whole, _WINDOW)),
+            "spare_units": only(~np.isnan(self.units_running), together - self.duty_units),
+            "cop": first_known(ratio(cooling, past.mean("power", self.power + whole, _WINDOW)), last_cop),
             "mean_power_per_kelvin": past.mean("per kelvin", self.power_per_kelvin, _WINDOW),
         }
 

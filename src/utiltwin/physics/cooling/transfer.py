@@ -122,5 +122,5 @@ def valve_capacity(drop: Number, table: Sequence[Sequence[float]]) -> Number:
     """
     if not table:
         return drop * np.nan
-    drops, capacities = as_array(sorted(table)).T
+    drops, capacities = as_array(sorted(map(tuple, table))).T
     return only(drop > 0, np.interp(drop, drops, capacities) * np.minimum(drop / drops[0], 1) ** 0.5)

@@ -19,6 +19,8 @@ from utiltwin.studies.solve.cooling.circuits import circuits_of, tank_temperatur
 from utiltwin.studies.solve.cooling.heat import wall_gain
 from utiltwin.studies.solve.cooling.hydraulics import level_of, supply_temperature
 
+_TURN = 8 * 3600.0
+
 
 class Simulated(Simulation):
     def __init__(self, utility: Utility, seed: int) -> None:
@@ -98,7 +100,7 @@ class _System:
     ) -> tuple[Array, Array]:
         """The tank's temperature under its thermostat, and the W that its units draw for each W of cooling."""
         forced = severity(tank, "standby_running") > 0.5
-        duty = {machine: forced | machine.circuit.on_duty for machine in units}
+        duty = {machine: forced | flags for machine, flags in _rota(list(units), time).items()}
         lines = _capacity(units, duty), _capacity(units, {machine: ~flags for machine, flags in duty.items()})
         temperature, on, standby_on = self.thermostats[tank].run(time, heat, *lines, *settings(tank, severity))
         power = cooling = 0 * time
@@ -128,6 +130,13 @@ class _System:
         inlet = chilled + transfer.water_rise(load, flow, chilled)
         truth.show(chiller, chilled_water_temperature=chilled, outlet_temperature=chilled, inlet_temperature=inlet)
         return power
+
+
+def _rota(machines: list[Machine], time: Array) -> dict[Machine, Flags]:
+    """Which units are on duty. Those of one size take turns to stand by."""
+    duty, sizes = np.array([m.circuit.on_duty for m in machines]), [m.design_cooling for m in machines]
+    turn = (time // _TURN).astype(int) * (max(sizes) < 1.1 * min(sizes))
+    return {machine: duty[(place + turn) % len(duty)] for place, machine in enumerate(machines)}
 
 
 def _capacity(units: dict[Machine, Running], counted: dict[Machine, Flags]) -> Line:

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from utiltwin.physics.arrays import Array, Flags, Number
+from utiltwin.physics.arrays import Array, Flags, Number, as_array
 from utiltwin.physics.cooling import transfer
 from utiltwin.physics.cooling.balance import Side, balance_point
 from utiltwin.physics.cooling.cycle import saturation_pressure
@@ -75,7 +75,7 @@ class Machine:
             "liquid_temperature": gauge("liquid_temperature", cooling_water),
             "chilled_water_temperature": water,
             "condenser_water_temperature": cooling_water,
-            "running": on * 1.0,
+            "running": as_array(on),
         }
         for part in filter(None, (circuit.compressor, circuit.condenser, circuit.valve, circuit.evaporator)):
             truth.show(part, **gauges, cooling=cooling, rejected_heat=rejected)
@@ -91,7 +91,7 @@ class Machine:
             truth.show(circuit.valve, level=running.receiver_level)
         if chiller := circuit.chiller:
             leaving = outlets.get("evaporator", water)
-            truth.show(chiller, load=cooling, power=power * (1 + drive_loss), running=on * 1.0)
+            truth.show(chiller, load=cooling, power=power * (1 + drive_loss), running=as_array(on))
             truth.show(chiller, inlet_temperature=water, outlet_temperature=leaving, chilled_water_temperature=leaving)
             truth.show(chiller, condenser_water_temperature=cooling_water)
 

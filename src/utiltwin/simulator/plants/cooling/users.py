@@ -89,7 +89,7 @@ class Users:
         if not isinstance(user.asset.inputs.get("active"), Wire):
             return np.full(len(time), user.get("active", 1.0))
         period = max(1.6 * user.get("batch_time", 0), DAY / 5)
-        return ((time + 1e6 * off_datasheet(self.simulation, user, "shift")) % period < 0.625 * period) * 1.0
+        return as_array((time + 1e6 * off_datasheet(self.simulation, user, "shift")) % period < 0.625 * period)
 
     def _demand(self, user: Part, time: Array) -> Array:
         rated = heat.load_of(Part(user.asset, user.values | {"active": 1.0})) * off_datasheet(

@@ -70,7 +70,8 @@ class Water:
             demands[ends_of(part)[1]] = demands.get(ends_of(part)[1], 0) + leak * work.density
         network = work.solve(edges, demands)
         flows = {part.name: network.flow[part.name] * each for part in work.parts}
-        readings, pump_heat, power = {}, {}, 0 * each
+        readings: dict[tuple[str, str], Array] = {}
+        pump_heat, power = {}, 0 * each
         for part in work.parts:
             flow, (inlet, outlet) = flows[part.name], (network.pressure[node] * each for node in ends_of(part))
             shown = {
@@ -92,7 +93,7 @@ class Water:
         if isinstance(edge, Pump):
             return replace(edge, curve=self._curve(part, edge, faults))
         if isinstance(edge, Pipe):
-            resistance = (1 + 0.8 * faults[part, "blocked"]) * (1 - 0.6 * faults[part, "bypassed"])
+            resistance = (1 + 0.8 * faults[part, "blocked"]) * (1 - 0.5 * faults[part, "bypassed"])
             resistance = resistance * off_datasheet(self.simulation, part, "resistance")
             return replace(edge, length=edge.length * resistance, k=edge.k * resistance)
         if isinstance(edge, Resistance) and (part, "throttling") in faults:
@@ -138,7 +139,7 @@ class Water:
         restored = power * gap * ratio(static + (head - static) * gap**1.9, head)
         # Against a shut valve no speed would restore the flow: all that it draws is lost, and a spare must do the work.
         spare = float(machine.power(wanted, speed, work.density)) * on
-        needed = np.where(gap > 5, power + spare, np.where((gap > 1.5) | (on == 0), power, restored))
+        needed = np.where(gap > 5, power + spare, np.where((gap > 1.3) | (on == 0), power, restored))
         current = power / (3**0.5 * pump["voltage"] * pump["power_factor"])
         shown = {"flow": flow, "inlet_pressure": inlet, "outlet_pressure": outlet, "power": power, "current": current}
         return shown, as_array(power * machine.transmission), needed
