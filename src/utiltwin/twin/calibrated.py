@@ -10,7 +10,7 @@ from utiltwin.physics.arrays import Array, Flags
 from utiltwin.plant.fit import KNOTS, Driver, QuantityFit
 from utiltwin.plant.model import Asset
 
-LEAST_SHARE_OF_TOLERANCE = 0.25
+_LEAST_SHARE_OF_TOLERANCE = 0.5
 """No period shows everything, so a fit narrows the band to no less than this share of the kind's tolerance."""
 _MARGIN = 0.1
 """A driver is outside once it has left its range by this share of it."""
@@ -66,11 +66,13 @@ class Calibrated:
         found = [asset.fit.quantities.get(field.name) if asset.fit else None for asset in assets]
         fits = [fit or QuantityFit(0, 0) for fit in found]
         self._field = field
-        self._fitted = np.array([fit is not None for fit in found])
+        fitted = np.array([fit is not None for fit in found])
         self._share, self._floor, self._offset = np.array([(f.band_share, f.band_floor, f.offset) for f in fits]).T
         self._bounds = np.array([fit.bounds for fit in fits]).T
-        own = np.array([field.name in asset.tolerances for asset in assets])
-        self._least = np.where(own | ~self._fitted, 1, LEAST_SHARE_OF_TOLERANCE)
+        stated = np.array([field.name in asset.tolerances for asset in assets])
+        self._least = np.where(stated | ~fitted, 1, _LEAST_SHARE_OF_TOLERANCE)
+        if not field.matters:  # the user's own tolerance has the last word, but a smallest change is only a floor
+            self._share[stated] = self._floor[stated] = 0
         inputs = assets[0].kind.declared(Input)
         self._drivers = {
             name: _Drivers(inputs[name], [fit.drivers.get(name) for fit in fits])

@@ -64,6 +64,7 @@ class RoFields(Pumped):
         needs=(_salt, clean_permeability),
         tolerance=0,
         floor="2 bar",
+        corrected=False,  # a controller trades it against the flows, so a correction would learn fouling away
     )
     drop = Checked(
         PRESSURE_DIFFERENCE,

@@ -8,6 +8,7 @@ import numpy as np
 
 from utiltwin.kinds import Parameter
 from utiltwin.plant import Asset, InputError, Plant, abilities
+from utiltwin.plant.assets import bound_value
 from utiltwin.plant.calibration import with_calibration
 from utiltwin.plant.fit import AssetFit
 from utiltwin.plant.problems import suggest
@@ -88,7 +89,10 @@ def _fit_asset(sample: Sample, asset: Asset, plant: Plant) -> tuple[AssetFit, di
         raise _Unfit("its model gives no answer for these readings; check their units and its parameters")
     ends = (datetime.fromtimestamp(round(time), plant.site.zone).isoformat() for time in (sample.start, sample.end))
     found = AssetFit(fit.values, quantities, " to ".join(ends))
-    warnings = (*_thin_data(asset, found, sample.end - sample.start), *_odd_parameters(asset, fit))
+    warnings = (
+        *_thin_data(asset, found, sample.end - sample.start),
+        *_odd_parameters(asset, fit, plant.site.atmosphere),
+    )
     return AssetFit(found.parameters, quantities, found.period, warnings), traces
 
 
@@ -128,16 +132,18 @@ def _thin_data(asset: Asset, fit: AssetFit, seconds: float) -> Iterator[str]:
             yield f"{name} fits poorly or is noisy. Check that the period was healthy, and the units of the inputs."
 
 
-def _odd_parameters(asset: Asset, fit: ParameterFit) -> Iterator[str]:
+def _odd_parameters(asset: Asset, fit: ParameterFit, atmosphere: float) -> Iterator[str]:
     fields = asset.kind.declared(Parameter)
     for name, value in fit.values.items():
-        given, (low, high) = asset.datasheet.get(name), fields[name].usual
+        field = fields[name]
+        given, (low, high) = asset.datasheet.get(name), field.usual
+        default = field.default and bound_value(field.default, field.dimension, atmosphere)
         if name in fit.at_limit:
             yield f"{name} ends at its limit, so it is not physical. Check the sensors and the other parameters."
         elif not low <= value <= high:
             yield f"{name} is not physical. It is only a curve fit, so trust it only in the range seen."
-        elif given and abs(value / given - 1) > _FAR_FROM_DATASHEET:
-            yield f"{name} is {value / given:.2g} times its value before. Check that, and that the period was healthy."
+        elif given and given != default and abs(value / given - 1) > _FAR_FROM_DATASHEET:
+            yield f"{name} is {value / given:.2g} times the plant file's. Check that, and that the period was healthy."
     if fit.undetermined:
         yield f"These rows cannot determine {', '.join(fit.undetermined)}. A wider range of load would."
     for message in asset.kind.validate(asset.datasheet | fit.values | asset.options).items():

@@ -63,10 +63,7 @@ class Spikes:
     def _others_leap(self, column: int, step: Array) -> bool:
         """Then something has happened to the plant, such as a start."""
         related = self._relations.related(column)
-        usual = np.where(
-            self._relations.measures[related], self._usual_leap[related] / 2, self._usual_leap[related] / 4
-        )
-        return bool((step[related] > usual).any())
+        return bool((step[related] > self._usual_leap[related] / 2).any())
 
     def _count(self, column: int, time: float) -> bool:
         times = self._times[column]
