@@ -203,7 +203,7 @@ async def test_an_interval_thins_the_ticks(server, tmp_path):
     [
         ("http://me:s3cret@127.0.0.1", {}, "holds a user"),
         ("http://127.0.0.1?p=s3cret", {}, "holds a user or a query"),
-        ("http://127.0.0.1:99999", {}, "not a URL"),
+        ("http://127.0.0.1:99999", {}, "port is not valid"),
         ("http://127.0.0.1", {"token": "s3cret\nx"}, "line end"),
         ("127.0.0.1:1883", {}, "like mqtt://"),
         ("mqtt://127.0.0.1", {"password": "s3cret"}, 'no "user"'),

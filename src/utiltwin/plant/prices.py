@@ -7,10 +7,10 @@ from typing import Annotated, Any
 from zoneinfo import ZoneInfo
 
 import numpy as np
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from utiltwin.physics.arrays import Array
-from utiltwin.plant.settings import Settings
+from utiltwin.plant.settings import Settings, checked_by
 
 _DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 _DAY = 24 * 60
@@ -35,15 +35,11 @@ def _weekdays(text: str) -> list[int]:
     return days
 
 
-def _readable_by(read: Any) -> AfterValidator:
-    return AfterValidator(lambda text: (read(text), text)[1])
-
-
 class TariffPeriod(Settings):
     price: Price
-    days: Annotated[str, _readable_by(_weekdays)] = "mon-sun"
-    start: Annotated[str, _readable_by(_minutes)] = Field("00:00", alias="from")
-    end: Annotated[str, _readable_by(_minutes)] = Field("24:00", alias="to")
+    days: Annotated[str, checked_by(_weekdays)] = "mon-sun"
+    start: Annotated[str, checked_by(_minutes)] = Field("00:00", alias="from")
+    end: Annotated[str, checked_by(_minutes)] = Field("24:00", alias="to")
     """A time before `from` lies on the next day."""
 
 

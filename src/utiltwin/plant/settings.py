@@ -3,6 +3,7 @@
 A source or output subclasses these and is found through an entry point, so the plant file needs to know none of them.
 """
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -17,9 +18,14 @@ Quantity = Annotated[str | float, WithJsonSchema({"type": ["string", "number"]})
 _BITS = Dimension("size", "bit", "GB")
 
 
-def _known_unit(text: str) -> str:
-    parse_unit(text)
-    return text
+def checked_by(read: Callable[[str], object]) -> AfterValidator:
+    """Keeps a text as it is written, if `read` takes it."""
+
+    def check(text: str) -> str:
+        read(text := text.strip())
+        return text
+
+    return AfterValidator(check)
 
 
 def _beside_plant_file(path: Path, info: ValidationInfo) -> Path:
@@ -37,7 +43,7 @@ Period = Annotated[float, Field(gt=0), *_in_si(DURATION, "1 s")]
 """A duration that cannot be zero."""
 Size = Annotated[float, AfterValidator(lambda bits: bits / 8), Field(gt=0), *_in_si(_BITS, "2 GB")]
 """Written with its unit, held in bytes."""
-UnitText = Annotated[str, AfterValidator(_known_unit)]
+UnitText = Annotated[str, checked_by(parse_unit)]
 FilePath = Annotated[Path, AfterValidator(_beside_plant_file)]
 """A relative path starts at the plant file."""
 

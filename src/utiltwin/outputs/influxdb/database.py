@@ -13,7 +13,6 @@ import orjson
 
 from utiltwin.outputs.forward.entries import Entry, Tick
 from utiltwin.outputs.forward.forwarder import Receiver, Unavailable
-from utiltwin.outputs.forward.settings import Tls
 from utiltwin.outputs.influxdb.lines import TEXT_BREAK, Lines, head, writable
 from utiltwin.outputs.influxdb.settings import InfluxSettings
 from utiltwin.outputs.output import OutputContext
@@ -53,7 +52,7 @@ class Database(Receiver):
                 base_url=settings.url,
                 auth=(settings.user, password) if settings.user else None,
                 headers={"Authorization": f"Token {token}"} if token else None,
-                verify=(settings.tls or Tls()).context() if settings.encrypted else False,
+                verify=settings.tls_context() if settings.encrypted else False,
                 timeout=settings.timeout,
                 limits=httpx.Limits(keepalive_expiry=None),
                 trust_env=False,

@@ -2,19 +2,21 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, SecretStr, model_validator
+from pydantic import SecretStr, model_validator
 
-from utiltwin.outputs.forward.settings import ForwardSettings, checked_url
+from utiltwin.outputs.forward.settings import ForwardSettings
 from utiltwin.outputs.output import Output, OutputContext
+from utiltwin.plant.connection import Endpoint, parse_endpoint
+from utiltwin.plant.settings import checked_by
 
 
-def _valid_url(url: str) -> str:
-    return checked_url(url, ("http", "https"), "http://192.168.0.20:8086")
+def _endpoint(url: str) -> Endpoint:
+    return parse_endpoint(url, {"http": 80, "https": 443}, "http://192.168.0.20:8086")
 
 
 class InfluxSettings(ForwardSettings):
     type: Literal["influxdb"] = "influxdb"
-    url: Annotated[str, AfterValidator(_valid_url)]
+    url: Annotated[str, checked_by(_endpoint)]
     """The server, without `/write`: `http://host:8086`."""
     version: Literal[1, 2, 3] = 2
     """1 for InfluxDB 1.x; 2 for InfluxDB 2.x and VictoriaMetrics; 3 for InfluxDB 3."""

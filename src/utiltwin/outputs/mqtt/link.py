@@ -5,16 +5,15 @@ import time
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import Any
-from urllib.parse import urlsplit
 
 import paho.mqtt.client as mqtt
 from paho.mqtt.enums import CallbackAPIVersion
 from paho.mqtt.reasoncodes import ReasonCode
 
 from utiltwin.outputs.forward.forwarder import Unavailable
-from utiltwin.outputs.forward.settings import Tls
 from utiltwin.outputs.mqtt.messages import Message
 from utiltwin.outputs.mqtt.settings import MqttOutputSettings
+from utiltwin.plant.connection import mqtt_endpoint
 
 _KEEP_ALIVE = 10
 _WRONG_VERSION = 0x84
@@ -43,11 +42,11 @@ class Link:
         self._client = client
 
     def open(self) -> None:
-        settings, url = self._settings, urlsplit(self._settings.url)
+        settings, broker = self._settings, mqtt_endpoint(self._settings.url)
         try:
             if settings.encrypted:
-                self._client.tls_set_context((settings.tls or Tls()).context())
-            self._client.connect(url.hostname or "", url.port or (8883 if settings.encrypted else 1883), _KEEP_ALIVE)
+                self._client.tls_set_context(settings.tls_context())
+            self._client.connect(broker.host, broker.port, _KEEP_ALIVE)
             if isinstance(connection := self._client.socket(), socket.socket):
                 connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         except OSError as error:

@@ -4,13 +4,10 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator
 
-from utiltwin.outputs.forward.settings import ForwardSettings, checked_url
+from utiltwin.outputs.forward.settings import ForwardSettings
 from utiltwin.outputs.output import Output, OutputContext
-from utiltwin.plant.settings import Period, Size
-
-
-def _valid_url(url: str) -> str:
-    return checked_url(url, ("mqtt", "mqtts"), "mqtt://192.168.0.10:1883, or mqtts://broker:8883 for TLS")
+from utiltwin.plant.connection import mqtt_endpoint
+from utiltwin.plant.settings import Period, Size, checked_by
 
 
 def _valid_topic(topic: str) -> str:
@@ -21,7 +18,7 @@ def _valid_topic(topic: str) -> str:
 
 class MqttOutputSettings(ForwardSettings):
     type: Literal["mqtt"] = "mqtt"
-    url: Annotated[str, AfterValidator(_valid_url)]
+    url: Annotated[str, checked_by(mqtt_endpoint)]
     """`mqtt://host:1883`, or `mqtts://host:8883` for TLS."""
     topic: Annotated[str, AfterValidator(_valid_topic)] | None = None
     """What every topic starts with; by default `utiltwin/` and the site's name."""

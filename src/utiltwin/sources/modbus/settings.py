@@ -2,11 +2,11 @@
 
 from typing import Annotated, Literal, NamedTuple, Self
 
-from pydantic import AfterValidator, Field, ValidationError, model_validator
+from pydantic import Field, ValidationError, model_validator
 from pydantic_core import InitErrorDetails
 
-from utiltwin.plant.settings import Duration, Period, PointSettings, SourceSettings
-from utiltwin.sources.endpoint import Endpoint, parse_endpoint
+from utiltwin.plant.connection import Endpoint, parse_endpoint
+from utiltwin.plant.settings import Duration, Period, PointSettings, SourceSettings, checked_by
 from utiltwin.sources.modbus.addresses import (
     BIT_TABLES,
     TABLE_SIZE,
@@ -28,11 +28,6 @@ def parse_url(url: str) -> Endpoint:
     if url.startswith("rtu://") and (port := url.removeprefix("rtu://")) and not {":", "?"} & set(port[-6:]):
         return Endpoint("rtu", port, 0)
     return parse_endpoint(url, {"tcp": 502, "rtu+tcp": 502}, _EXAMPLES)
-
-
-def _valid_url(url: str) -> str:
-    parse_url(url)
-    return url
 
 
 class Place(NamedTuple):
@@ -62,7 +57,7 @@ class ModbusPoint(PointSettings):
 
 class ModbusSettings(SourceSettings):
     type: Literal["modbus"] = "modbus"
-    url: Annotated[str, AfterValidator(_valid_url)]
+    url: Annotated[str, checked_by(parse_url)]
     """`tcp://host:502`, `rtu+tcp://host:port` for a transparent serial bridge, `rtu:///dev/ttyUSB0` or `rtu://COM3`."""
     unit_id: int = Field(1, ge=0, le=255)
     numbering: Numbering = "wire"

@@ -3,7 +3,6 @@
 import asyncio
 import math
 import secrets
-import ssl
 import threading
 import time
 from collections.abc import Callable, Sequence
@@ -16,7 +15,7 @@ from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode
 from paho.mqtt.reasoncodes import ReasonCode
 
 from utiltwin.sources.live import LinkError
-from utiltwin.sources.mqtt.settings import MqttSettings, Tls
+from utiltwin.sources.mqtt.settings import MqttSettings
 
 _TOPICS_PER_REQUEST = 100
 
@@ -62,8 +61,11 @@ class _Connection:
         client.on_message = lambda _client, _data, message: listener.on_message(message)
         if settings.user:
             client.username_pw_set(settings.user, settings.password.get_secret_value() if settings.password else None)
-        if settings.endpoint.scheme == "mqtts":
-            client.tls_set_context(_tls_context(settings.tls or Tls()))
+        if settings.encrypted:
+            try:
+                client.tls_set_context(settings.tls_context())
+            except OSError as error:
+                raise LinkError(str(error)) from None
 
     def run(self, stop: threading.Event) -> None:
         client, broker, timeout = self._client, self._settings.endpoint, self._settings.timeout
@@ -104,15 +106,3 @@ class _Connection:
                 self._listener.on_refused(topic)
         if not self._asked:
             self._listener.on_subscribed()
-
-
-def _tls_context(tls: Tls) -> ssl.SSLContext:
-    path = tls.ca
-    try:
-        context = ssl.create_default_context(cafile=path)
-        if path := tls.certificate:
-            context.load_cert_chain(path, tls.private_key, password="")  # never a prompt
-    except OSError as error:
-        cause = "it is not PEM, or not with its key" if isinstance(error, ssl.SSLError) else error.strerror
-        raise LinkError(f"the certificate {path} cannot be used: {cause}") from error
-    return context

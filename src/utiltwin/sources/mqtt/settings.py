@@ -1,24 +1,13 @@
 """The `type: mqtt` section of a plant file."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal
 
-from pydantic import AfterValidator, Field, SecretStr, model_validator
+from pydantic import AfterValidator, Field
 
-from utiltwin.plant.settings import FilePath, Period, PointSettings, Settings, Size, SourceSettings
-from utiltwin.sources.endpoint import Endpoint, parse_endpoint
+from utiltwin.plant.connection import Endpoint, SignIn, mqtt_endpoint
+from utiltwin.plant.settings import Period, PointSettings, Size, SourceSettings, checked_by
 from utiltwin.sources.mqtt.paths import parse_path
 from utiltwin.sources.source import Source, SourceContext
-
-
-def parse_url(url: str) -> Endpoint:
-    return parse_endpoint(
-        url, {"mqtt": 1883, "mqtts": 8883}, "mqtt://192.168.0.10:1883, or mqtts://broker:8883 for TLS"
-    )
-
-
-def _valid_url(url: str) -> str:
-    parse_url(url)
-    return url
 
 
 def _valid_topic(topic: str) -> str:
@@ -37,15 +26,6 @@ def _valid_path(path: str) -> str:
 JsonPath = Annotated[str, AfterValidator(_valid_path)]
 
 
-class Tls(Settings):
-    ca: FilePath | None = None
-    """The authority that signed the broker's certificate, as PEM; by default those that the system trusts."""
-    certificate: FilePath | None = None
-    """Our own certificate, as PEM, if the broker asks for one."""
-    private_key: FilePath | None = None
-    """The key of `certificate`, unless it is in the same file."""
-
-
 class MqttPoint(PointSettings):
     topic: Annotated[str, AfterValidator(_valid_topic)]
     path: JsonPath = ""
@@ -56,13 +36,10 @@ class MqttPoint(PointSettings):
     """Where it differs from the source's."""
 
 
-class MqttSettings(SourceSettings):
+class MqttSettings(SignIn, SourceSettings):
     type: Literal["mqtt"] = "mqtt"
-    url: Annotated[str, AfterValidator(_valid_url)]
+    url: Annotated[str, checked_by(mqtt_endpoint)]
     """`mqtt://host:1883`, or `mqtts://host:8883` for TLS."""
-    user: str | None = None
-    password: SecretStr | None = None
-    tls: Tls | None = None
     client_id: str | None = None
     """By default a new one at each connection."""
     qos: Literal[0, 1] = 0
@@ -74,19 +51,9 @@ class MqttSettings(SourceSettings):
     """A larger message is counted and not read."""
     points: dict[str, MqttPoint] = Field(default_factory=dict)
 
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        if self.password is not None and not self.user:
-            raise ValueError('there is a "password" but no "user". Add the user\'s name.')
-        if self.tls and self.endpoint.scheme != "mqtts":
-            raise ValueError('there is a "tls" section, but the URL is not encrypted. Start it with mqtts://.')
-        if self.tls and self.tls.private_key and not self.tls.certificate:
-            raise ValueError('"tls" has a "private_key" but no "certificate". Add the certificate.')
-        return self
-
     @property
     def endpoint(self) -> Endpoint:
-        return parse_url(self.url)
+        return mqtt_endpoint(self.url)
 
     def create(self, context: SourceContext) -> Source:
         from utiltwin.sources.mqtt.source import MqttSource

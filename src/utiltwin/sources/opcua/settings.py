@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, SecretStr, model_validator
 
-from utiltwin.plant.settings import FilePath, Period, PointSettings, Settings, SourceSettings
-from utiltwin.sources.endpoint import Endpoint, parse_endpoint
+from utiltwin.plant.connection import Endpoint, parse_endpoint
+from utiltwin.plant.settings import FilePath, Period, PointSettings, Settings, SourceSettings, checked_by
 from utiltwin.sources.source import Source, SourceContext
 
 Policy = Literal["Basic256Sha256", "Aes128Sha256RsaOaep", "Aes256Sha256RsaPss"]
@@ -21,11 +21,6 @@ NODE = re.compile(
 
 def parse_url(url: str) -> Endpoint:
     return parse_endpoint(url, {"opc.tcp": 4840}, "opc.tcp://192.168.0.10:4840")
-
-
-def _valid_url(url: str) -> str:
-    parse_url(url)
-    return url.strip()
 
 
 def _valid_node(node: str) -> str:
@@ -84,7 +79,7 @@ class OpcUaPoint(PointSettings):
 
 class OpcUaSettings(SourceSettings):
     type: Literal["opcua"] = "opcua"
-    url: Annotated[str, AfterValidator(_valid_url)]
+    url: Annotated[str, checked_by(parse_url)]
     """`opc.tcp://host:4840`, with a path if the server has one."""
     security: Security
     """Must be said: `none`, or a policy such as `Basic256Sha256`."""
