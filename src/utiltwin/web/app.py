@@ -21,6 +21,7 @@ from utiltwin.web.api import (
     history,
     monitoring,
     points,
+    report,
     session,
     site,
     what_if,
@@ -47,7 +48,7 @@ def create_app(live: Live) -> FastAPI:
     app.state.hashing, app.state.studying = asyncio.Lock(), asyncio.Lock()
     app.state.waste = app.state.draft = None
     errors.install(app)
-    for module in (site, points, assets, alarms, history, health, what_if, calibration, demo):
+    for module in (site, report, points, assets, alarms, history, health, what_if, calibration, demo):
         app.include_router(module.router, prefix="/api/v1", dependencies=[Depends(viewer)])
     app.include_router(session.router, prefix="/api/v1")
     app.include_router(monitoring.router)

@@ -7,11 +7,12 @@ from fastapi import APIRouter, HTTPException, Query, Response
 
 from utiltwin.plant.model import Asset, Wire
 from utiltwin.plant.problems import suggest
+from utiltwin.twin.sampler import dimension_of
 from utiltwin.twin.samples import State
-from utiltwin.twin.status import AssetStatus, Status
+from utiltwin.twin.status import AssetStatus, QuantityStatus, Status
 from utiltwin.units import FLAG
 from utiltwin.web.api.common import Daemon, Limit, Offset, Search, answer, asset_named, page
-from utiltwin.web.views.asset import AssetDetail, asset_detail
+from utiltwin.web.views.asset import AssetDetail, AssetEntry, asset_detail, asset_entry
 from utiltwin.web.views.layout import Layout, is_watched, layout_of
 
 router = APIRouter(tags=["Assets"])
@@ -19,7 +20,7 @@ router = APIRouter(tags=["Assets"])
 
 @dataclass
 class Assets:
-    assets: list[AssetStatus]
+    assets: list[AssetEntry]
     total: int
 
 
@@ -70,14 +71,15 @@ def assets(
         holds = tick.findings.state[-1] == State[state.upper()]
         found = [asset for asset in found if holds[tick.twin.comparer.column_of[asset]]]
     status = Status(tick.twin, tick.findings)
-    return answer(Assets([status.of(asset) for asset in found[page(offset, limit)]], len(found)))
+    entries = [asset_entry(status.of(asset), live.forecasts) for asset in found[page(offset, limit)]]
+    return answer(Assets(entries, len(found)))
 
 
 @router.get("/assets/{name:path}", response_model=AssetDetail)
 def asset(live: Daemon, name: str) -> Response:
     """With its inputs, parameters and method, its operating point, and what further sensors would unlock."""
     tick = live.latest
-    return answer(asset_detail(tick, asset_named(tick.twin.plant, name)))
+    return answer(asset_detail(tick, asset_named(tick.twin.plant, name), live.forecasts))
 
 
 @router.get("/utilities/{name}", response_model=Diagrams)
@@ -105,16 +107,17 @@ def _node(status: Status, asset: Asset) -> Node:
 
 
 def _headline(status: Status, asset: Asset, now: AssetStatus) -> Headline | None:
-    """The quantity that is outside its band, else the first that is measured, else any reading."""
-    measured = [
-        Headline(n, q.measured, q.unit, q.expected) for n, q in now.quantities.items() if q.measured is not None
-    ]
-    for headline, each in ((headline, now.quantities[headline.name]) for headline in measured):
-        if each.low is not None and each.high is not None and not each.low <= (each.measured or 0) <= each.high:
-            return headline
-    if measured:
-        return measured[0]
-    flags = {name for name, field in asset.kind.fields.items() if getattr(field, "dimension", None) is FLAG}
-    values = [Headline(name, *shown) for name, shown in status.values(asset).items() if name not in flags]
-    live = [each for each in values if isinstance(asset.inputs.get(each.name), Wire) or each.name in asset.links]
-    return live[0] if live else None
+    """The quantity that is outside its band, else the first that is measured, else a reading of its own."""
+    if now.quantities:
+        name, shown = max(now.quantities.items(), key=lambda item: (_outside(item[1]), item[1].measured is not None))
+        if shown.measured is not None:
+            return Headline(name, shown.measured, shown.unit, shown.expected)
+    for name, given in asset.inputs.items():
+        if isinstance(given, Wire) and dimension_of(asset, name) is not FLAG:
+            return Headline(name, *status.values(asset)[name])
+    return None
+
+
+def _outside(quantity: QuantityStatus) -> bool:
+    measured, low, high = quantity.measured, quantity.low, quantity.high
+    return measured is not None and low is not None and high is not None and not low <= measured <= high

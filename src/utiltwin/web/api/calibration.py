@@ -10,7 +10,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, HTTPException, Request, Response
 from pydantic import Field
 
-from utiltwin.plant import Plant
+from utiltwin.plant import InputError, Plant
 from utiltwin.plant.calibration import STORED_NAME, read_calibration, write_calibration
 from utiltwin.plant.fit import Calibration
 from utiltwin.web.access.identity import Operator
@@ -68,7 +68,10 @@ async def fit(live: Daemon, _: Operator, fitting: Fitting, request: Request) -> 
     def work() -> dict[str, Any]:
         from utiltwin.studies.calibrate import calibrate, stored_period  # scipy is slow to load
 
-        result = calibrate(plant, stored_period(plant, live.history, start, end), names)
+        try:
+            result = calibrate(plant, stored_period(plant, live.history, start, end), names)
+        except InputError as error:
+            raise InputError(str(error).replace("--from and --to", "its start and end")) from None
         fits = {name: result.calibration[name] for name in result.traces}
         request.app.state.draft = draft = _Draft(secrets.token_hex(8), plant, fits)
         return result.to_json(_TRACE_POINTS) | {"id": draft.id}

@@ -9,6 +9,7 @@ import { calibratePage } from "./pages/calibrate.js";
 import { faultsPage } from "./pages/faults.js";
 import { healthPage } from "./pages/health.js";
 import { loginPage } from "./pages/login.js";
+import { pointPage } from "./pages/point.js";
 import { sitePage } from "./pages/site.js";
 import { utilityPage } from "./pages/utility.js";
 import { whatIfPage } from "./pages/what-if.js";
@@ -20,6 +21,7 @@ const PAGES = {
   "": sitePage,
   utility: utilityPage,
   asset: assetPage,
+  point: pointPage,
   alarms: alarmsPage,
   "what-if": whatIfPage,
   calibrate: calibratePage,

@@ -1,7 +1,8 @@
 """One asset in full: the inputs, parameters and method behind its numbers."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
 
 import numpy as np
 
@@ -10,13 +11,21 @@ from utiltwin.kinds.reference import describe
 from utiltwin.physics.arrays import Array
 from utiltwin.plant.abilities import abilities
 from utiltwin.plant.model import Asset, Wire
+from utiltwin.studies.forecast.result import Forecast
 from utiltwin.twin.readings import Quality
+from utiltwin.twin.sampler import dimension_of
 from utiltwin.twin.status import AssetStatus, Status
 from utiltwin.units import FLAG, Dimension, conversion
 from utiltwin.web.live import Tick
 from utiltwin.web.views.layout import layout_of
 
 _MOST_NEIGHBOURS = 30
+_STATUS_FIELDS = [field.name for field in fields(AssetStatus)]
+
+
+@dataclass(frozen=True, slots=True)
+class AssetEntry(AssetStatus):
+    forecast: Forecast | None
 
 
 @dataclass
@@ -63,7 +72,7 @@ class OperatingChart:
 
 @dataclass
 class AssetDetail:
-    status: AssetStatus
+    status: AssetEntry
     description: str
     utility: str
     summary: str
@@ -77,11 +86,15 @@ class AssetDetail:
     downstream: list[str]
 
 
-def asset_detail(tick: Tick, asset: Asset) -> AssetDetail:
+def asset_entry(status: AssetStatus, forecasts: Mapping[str, Forecast]) -> AssetEntry:
+    return AssetEntry(**{name: getattr(status, name) for name in _STATUS_FIELDS}, forecast=forecasts.get(status.name))
+
+
+def asset_detail(tick: Tick, asset: Asset, forecasts: Mapping[str, Forecast]) -> AssetDetail:
     status, plant, kind = Status(tick.twin, tick.findings), tick.twin.plant, describe(asset.kind)
     chart, atmosphere = status.chart(asset), plant.site.atmosphere
     return AssetDetail(
-        status.of(asset),
+        asset_entry(status.of(asset), forecasts),
         asset.description,
         layout_of(tick.twin).utility_of[asset.name],
         kind["summary"],
@@ -111,7 +124,7 @@ def parameters(asset: Asset, atmosphere: float) -> list[Value]:
 
 def _input(tick: Tick, asset: Asset, name: str, value: float | None, unit: str) -> Value:
     field, given = asset.kind.fields[name], asset.inputs.get(name)
-    if isinstance(field, Input) and field.dimension is FLAG and value is not None:
+    if dimension_of(asset, name) is FLAG and value is not None:
         value = bool(value)
     if isinstance(given, Wire):
         quality = Quality(tick.samples.quality[-1, given.point.column]).name.lower()

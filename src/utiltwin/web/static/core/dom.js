@@ -21,13 +21,15 @@ export function h(selector, ...children) {
   for (const [name, value] of Object.entries(attributes)) {
     if (isProperty(name)) own[name] = value;
     else if (name === "style") Object.assign(element.style, value);
-    else if (value || value === 0) element.setAttribute(name, value === true ? "" : value);
+    else if (value != null && value !== false) element.setAttribute(name, value === true ? "" : value);
   }
   if (classes.length) element.classList.add(...classes);
   properties.set(Object.assign(element, own), own);
   element.append(...nodes(children));
   return element;
 }
+
+export const rem = () => parseFloat(getComputedStyle(document.documentElement).fontSize);
 
 export const fill = (parent, ...children) => parent.replaceChildren(...nodes(children));
 

@@ -4,6 +4,7 @@ import { preference, state } from "./state.js";
 
 const UNKNOWN = "–";
 const SYMBOLS = { degC: "°C", degF: "°F", delta_degF: "°F", inH2O: "inH₂O", deg: "°", gallon: "gal", "uS/cm": "µS/cm" };
+const DECIMALS = { K: 1, degC: 1, degF: 1, delta_degF: 1, kW: 2, kWh: 1, bar: 3, psi: 2, Pa: 0, "kg/h": 1, "m3/h": 2, "%": 2 };
 const whole = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
 const significant = [2, 3, 4, 5, 6].map((digits) => new Intl.NumberFormat("en", { maximumSignificantDigits: digits }));
 
@@ -17,8 +18,14 @@ export function number(value, digits = 3) {
 export const symbol = (unit) =>
   SYMBOLS[unit] ?? unit.replace(/(m|ft)2/g, "$1²").replace(/(m|ft)3/g, "$1³").replaceAll("*", "·");
 
+/** A reading, to no more decimals than an instrument in that unit is worth. Naming `digits` lifts that limit. */
+export function reading(value, unit, digits) {
+  const decimals = digits ? undefined : DECIMALS[unit];
+  return number(value == null || decimals === undefined ? value : Number(value.toFixed(decimals)), digits);
+}
+
 export const withUnit = (value, unit, digits) =>
-  value == null ? UNKNOWN : `${number(value, digits)}\u00a0${symbol(unit)}`.trim();
+  value == null ? UNKNOWN : `${reading(value, unit, digits)}\u00a0${symbol(unit)}`.trim();
 
 /** The unit that the reader has chosen in place of a metric one, and the conversion to it. */
 export function shownUnit(unit, utility) {

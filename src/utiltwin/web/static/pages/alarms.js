@@ -41,7 +41,7 @@ export function alarmsPage() {
       !isCurrent && alarms.length === HISTORY_LIMIT && note(`Only the newest ${number(HISTORY_LIMIT)} are searched.`),
     ];
   }, 3);
-  const filters = h("div.row", field("Show", view), field("Class", category), field("Priority", priority), field("Text holds", search));
+  const filters = h("div.row", field("Show", view), field("Class", category), field("Priority", priority), field("Search", search));
   return [heading("Alarms"), card("Alarm list", filters, list), live(outOfService, 10), live(rate, 30)];
 }
 

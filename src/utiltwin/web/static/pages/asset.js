@@ -2,13 +2,14 @@
 
 import { get } from "../core/api.js";
 import { fill, h, patch } from "../core/dom.js";
-import { money, number, quantity, shownUnit, spaced, symbol, titled } from "../core/format.js";
+import { money, number, quantity, reading, shownUnit, spaced, symbol, titled } from "../core/format.js";
 import { state } from "../core/state.js";
+import { dateTime } from "../core/time.js";
 import { alarmList } from "../parts/alarm.js";
 import { badge, qualityBadge, stateBadge } from "../parts/badges.js";
 import { curveChart } from "../parts/curve-chart.js";
-import { address, assetLink, card, figure, heading, joined, live, note, table } from "../parts/layout.js";
-import { trends } from "../parts/trends.js";
+import { address, assetLink, card, figure, fold, heading, joined, live, note, table } from "../parts/layout.js";
+import { checkedTrends, plainTrend, trends } from "../parts/trends.js";
 
 export function assetPage(name) {
   const charts = h("div");
@@ -16,13 +17,20 @@ export function assetPage(name) {
   const top = live(async () => {
     const [asset, { alarms }] = await Promise.all([get(`assets/${encodeURIComponent(name)}`), get("alarms", { subject: name })]);
     if (!top.isConnected) return [];
-    const checked = Object.keys(asset.status.quantities).join();
-    if (checked !== charts.dataset.checked) fill(charts, checked && card("Measured against expected", trends(asset)));
-    charts.dataset.checked = checked;
+    const wanted = trendsOf(asset);
+    const labels = wanted.map((trend) => trend.label).join();
+    if (labels !== charts.dataset.labels) fill(charts, labels && card("Trends", trends(name, wanted)));
+    charts.dataset.labels = labels;
     patch(behind, h("div.stack", inputs(asset), parameters(asset)), h("div.stack", curve(asset), unlocks(asset), method(asset)));
-    return [title(asset), now(asset), alarms.length > 0 && card("Alarms", alarmList(alarms.toReversed().slice(0, 5)))];
+    return [title(asset), now(asset), forecast(asset.status), alarms.length > 0 && card("Alarms", alarmList(alarms.toReversed().slice(0, 5)))];
   });
   return [top, charts, behind];
+}
+
+function trendsOf(asset) {
+  const { status, watches } = asset;
+  const wear = status.forecast && plainTrend("Wear, from clean to its limit", `${status.name}.wear`, "%");
+  return [...checkedTrends(asset), wear, watches.length > 0 && plainTrend("Waste", `${status.name}.excess_power`, "kW")].filter(Boolean);
 }
 
 function title({ status, utility, description }) {
@@ -35,29 +43,46 @@ function title({ status, utility, description }) {
 function now({ status, utility }) {
   const checked = ([name, { measured, expected, low, high, unit }]) => {
     const shown = shownUnit(unit, utility);
-    const text = (value) => number(shown.convert(value));
+    const text = (value) => reading(shown.convert(value), shown.unit);
     const side = status.state === "deviating" && measured != null && expected != null && (measured > high ? "Above" : measured < low && "Below");
-    const detail = expected == null ? "Nothing expected now" : `Expected ${text(expected)} (${text(low)} to ${text(high)})`;
+    const detail = expected == null ? "Nothing expected now" : [`Expected ${text(expected)}`, h("br"), `Band ${text(low)} to ${text(high)}`];
     return figure([titled(name), " ", side && badge("warning", side)], text(measured), symbol(shown.unit), detail);
   };
   const cost = status.cost_per_hour != null && `${money(status.cost_per_hour)} an hour`;
   return card(
     "",
     h("p.state", stateBadge(status.state), " ", status.reason),
-    h("div.figures.small", figure("Wasting now", number(status.excess_kw), "kW", cost), Object.entries(status.quantities).map(checked)),
+    h("div.figures.small", figure("Wasting now", reading(status.excess_kw, "kW"), "kW", cost), Object.entries(status.quantities).map(checked)),
   );
+}
+
+function forecast({ forecast }) {
+  if (!forecast) return null;
+  const { message, limit, wear_percent, hours, confidence, since } = forecast;
+  const details = [
+    `The limit is ${limit}.`,
+    wear_percent != null && `It is ${number(Math.round(wear_percent))} % of the way there.`,
+    hours > 0 && `The range is a ${number(100 * confidence)} % interval, if it runs on as it has.`,
+    since && `Watched since ${dateTime(since)}.`,
+  ];
+  return card("Time to its limit", h("p", message), note(joined(details.filter(Boolean), " ")));
 }
 
 const named = (value) => [titled(value.name), note(value.description)];
 
 function inputs({ inputs, utility }) {
   const origin = ({ origin, source, quality }) => {
-    if (origin === "linked") return `From ${source}`;
+    if (origin === "linked") return source;
     if (origin !== "point") return titled(origin);
-    return [h("a", { href: address("health", source) }, source), " ", quality !== "good" && qualityBadge(quality)];
+    return [h("a", { href: address("point", source) }, source), " ", quality !== "good" && qualityBadge(quality)];
   };
   const row = (input) => [named(input), quantity(input.value, input.unit, utility, 4), origin(input)];
-  return card("Inputs", table(["Input", "Value#", "From"], inputs.map(row)));
+  const computed = inputs.filter((input) => input.origin === "computed");
+  return card(
+    "Inputs",
+    table(["Input", "Value#", "From"], inputs.filter((input) => !computed.includes(input)).map(row)),
+    computed.length > 0 && fold("Computed from these", table(["Figure", "Value#"], computed.map((each) => row(each).slice(0, 2)))),
+  );
 }
 
 function parameters({ parameters, utility }) {

@@ -9,7 +9,7 @@ import { badge } from "../parts/badges.js";
 import { assetPicker, form, operatorsOnly, toast } from "../parts/forms.js";
 import { card, heading, live, note, problem, table } from "../parts/layout.js";
 import { chartKey, timeChart } from "../parts/time-chart.js";
-import { periodInputs, trends } from "../parts/trends.js";
+import { checkedTrends, periodInputs, trends } from "../parts/trends.js";
 
 export function calibratePage(subject) {
   const steps = h("div.stack");
@@ -48,7 +48,7 @@ function periodAndFit(asset, onAccepted) {
   const result = h("div");
   let period = { from: now() - 7 * DAY, to: now() };
   const inputs = periodInputs(["Healthy from", "Healthy to"], choose);
-  const chart = trends(asset, { span: 7 * DAY, onChoose: choose, chosen: () => period });
+  const chart = trends(name, checkedTrends(asset), { span: 7 * DAY, onChoose: choose, chosen: () => period });
   inputs.set(period.from, period.to);
 
   function choose(from, to) {

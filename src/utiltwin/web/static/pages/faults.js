@@ -32,6 +32,6 @@ export function faultsPage() {
   return [
     heading("Demo faults", "Break the simulated plant. Most alarms follow within a minute or two, if the asset is running."),
     card("Switched on", active),
-    card("All faults", h("div.row", field("Utility", utility), field("Text holds", search)), body),
+    card("All faults", h("div.row", field("Utility", utility), field("Search", search)), body),
   ];
 }

@@ -7,7 +7,7 @@ import { isOperator, state } from "../core/state.js";
 import { dateTime, duration } from "../core/time.js";
 import { badge, qualityBadge } from "../parts/badges.js";
 import { field, searchBox, select, toast } from "../parts/forms.js";
-import { card, figure, heading, live, note, pager, problem, table } from "../parts/layout.js";
+import { address, card, figure, heading, live, note, pager, problem, table } from "../parts/layout.js";
 
 const QUALITIES = { "": "All", not_good: "Not good", stale: "Stale", bad: "Bad", missing: "Missing" };
 
@@ -45,7 +45,7 @@ function points(subject) {
   const search = Object.assign(searchBox(() => pages.go()), { value: subject });
   const quality = select(QUALITIES, () => pages.go());
   const row = (point) => [
-    point.name,
+    h("a", { href: address("point", point.name) }, point.name),
     withUnit(point.value, point.unit, 5),
     [qualityBadge(point.quality), point.reason && note(point.reason)],
     duration(point.age_s == null ? null : point.age_s * 1000),
@@ -55,5 +55,5 @@ function points(subject) {
     const { points, total } = await get("points", { search: search.value, quality: quality.value, offset: pages.offset, limit: pages.limit });
     return [total ? table(["Point", "Value#", "Quality", "Age#", "Source"], points.map(row)) : note("No point matches."), pages.controls(total)];
   });
-  return card("Points", h("div.row", field("Name holds", search), field("Quality", quality)), body);
+  return card("Points", h("div.row", field("Search", search), field("Quality", quality)), body);
 }

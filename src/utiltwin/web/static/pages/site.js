@@ -2,9 +2,9 @@
 
 import { get, poll } from "../core/api.js";
 import { h } from "../core/dom.js";
-import { amount, counted, money, number, roughly, titled, withUnit } from "../core/format.js";
+import { amount, counted, money, number, reading, roughly, titled, withUnit } from "../core/format.js";
 import { state } from "../core/state.js";
-import { dateTime, day } from "../core/time.js";
+import { DAY, dateTime, day, now } from "../core/time.js";
 import { alarmTitle } from "../parts/alarm.js";
 import { badge, priorityBadge } from "../parts/badges.js";
 import { address, assetLink, card, figure, fold, heading, joined, live, note } from "../parts/layout.js";
@@ -19,7 +19,8 @@ export function sitePage() {
     body.refresh();
   }
   poll(followWaste, { seconds: 30, onError: () => (waste = null) });
-  return [heading("Site", "What is being wasted, and what to do about it"), body];
+  const report = (label, days) => h("a.button", { href: `api/v1/report?from=${now() - days * DAY}` }, label);
+  return [heading("Site", "What is being wasted, and what to do about it", report("7-day report", 7), report("31-day report", 31)), body];
 }
 
 function draw(summary, waste) {
@@ -43,10 +44,10 @@ function figures(site, waste) {
   const unpriced = site.excess_kw == null ? "Nothing can be judged" : "Add site.prices to see the cost";
   return h(
     "div.card.figures",
-    figure("Wasting now", number(site.excess_kw), "kW", site.cost_per_hour == null ? unpriced : `${money(site.cost_per_hour)} an hour`),
+    figure("Wasting now", reading(site.excess_kw, "kW"), "kW", site.cost_per_hour == null ? unpriced : `${money(site.cost_per_hour)} an hour`),
     sum("Wasted today", waste?.today),
     sum("This month", waste?.month),
-    figure("A year, if nothing is done", number(roughly(site.cost_per_year)), site.cost_per_year != null && currency, "At current running hours"),
+    figure("Per year, if left", number(roughly(site.cost_per_year)), site.cost_per_year != null && currency, "At current running hours"),
   );
 }
 
@@ -64,7 +65,7 @@ function tile({ name, title, excess_kw, states, alarms }) {
     "a.card.tile",
     { href: address("utility", name), class: (alarms > 0 || states.deviating > 0) && "abnormal" },
     h("h2", title),
-    h("div.value", number(excess_kw), h("span.unit", " kW wasted")),
+    h("div.value", reading(excess_kw, "kW"), h("span.unit", " kW wasted")),
     standing,
   );
 }

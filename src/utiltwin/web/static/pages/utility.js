@@ -1,14 +1,15 @@
 // One utility: its flow diagrams with live values, and its assets.
 
 import { get } from "../core/api.js";
-import { h } from "../core/dom.js";
-import { counted, money, withUnit } from "../core/format.js";
+import { h, rem } from "../core/dom.js";
+import { money, spaced, withUnit } from "../core/format.js";
 import { state } from "../core/state.js";
 import { badge, stateBadge } from "../parts/badges.js";
 import { flowDiagram } from "../parts/flow.js";
 import { field, searchBox, select } from "../parts/forms.js";
 import { address, assetLink, card, heading, live, note, pager, table } from "../parts/layout.js";
 
+const MOST_CHIPS = 12;
 const STATES = { "": "All", deviating: "Deviating", unknown: "Not judged", off: "Off", ok: "OK" };
 
 export function utilityPage(utility) {
@@ -20,20 +21,33 @@ export function utilityPage(utility) {
 function diagrams(utility) {
   const pages = pager(1, () => element.refresh());
   const element = live(async () => {
-    const [drawn, deviating] = await Promise.all([
+    const [drawn, deviating, { alarms }] = await Promise.all([
       get(`utilities/${utility}`, { page: pages.offset }),
-      get("assets", { utility, state: "deviating", limit: 12 }),
+      get("assets", { utility, state: "deviating", limit: MOST_CHIPS }),
+      get("alarms", { show: "active" }),
     ]);
-    const available = element.clientWidth / parseFloat(getComputedStyle(document.documentElement).fontSize) - 2;
-    const chip = ({ name, excess_kw }) =>
-      h("a.chip", { href: address("asset", name) }, badge("warning", [name, excess_kw > 0 && `, ${withUnit(excess_kw, "kW")}`]));
+    const faults = new Map(alarms.filter((alarm) => alarm.utility === utility).map((alarm) => [alarm.subject, alarm.fault]));
+    drawn.diagrams.forEach(({ nodes }) => nodes.forEach((node) => (node.fault = faults.get(node.name))));
+    const abnormal = [...new Set([...faults.keys(), ...deviating.assets.map((asset) => asset.name)])];
+    const more = Math.max(abnormal.length, deviating.total) > MOST_CHIPS;
+    const available = document.getElementById("main").clientWidth / rem() - 4;
+    const chip = (name) =>
+      h("a.chip", { href: address("asset", name) }, badge("warning", `${name} ${spaced(faults.get(name) ?? "deviates")}`));
+    if (!element.firstChild) requestAnimationFrame(() => element.querySelectorAll(".scrolls").forEach(centre));
     return [
-      h("div.row.chips", note(deviating.total ? `${counted(deviating.total, "asset")} deviating:` : "No asset deviates."), deviating.assets.map(chip)),
+      h("div.row.chips", abnormal.length ? abnormal.slice(0, MOST_CHIPS).map(chip) : note("No asset deviates."), more && note("and more")),
       h("div.diagrams", drawn.diagrams.map((diagram) => h("div.card", flowDiagram(diagram, utility, available)))),
       pages.controls(drawn.pages, "Page"),
     ];
   }, 3);
   return element;
+}
+
+/** Where a diagram is wider than the screen, begin at what deviates. */
+function centre(scroller) {
+  const middle = ({ left, width }) => left + width / 2;
+  const target = scroller.querySelector(".deviating") ?? scroller.firstChild;
+  scroller.scrollLeft += middle(target.getBoundingClientRect()) - middle(scroller.getBoundingClientRect());
 }
 
 function list(utility) {
@@ -53,5 +67,5 @@ function list(utility) {
     const heads = ["Asset", "State", "Why", "Waste#", "Per hour#"];
     return [total ? table(heads, assets.map(row)) : note("No asset matches."), pages.controls(total)];
   }, 5);
-  return card("Assets", h("div.row", field("Name holds", search), field("State", wanted)), body);
+  return card("Assets", h("div.row", field("Search", search), field("State", wanted)), body);
 }

@@ -35,8 +35,8 @@ export function alarmList(alarms) {
       h("div", h("h3", alarmTitle(alarm)), h("p", alarm.message), note(joined(standing(alarm), " · "))),
       h(
         "div.number",
-        alarm.cost_per_year != null && h("strong", `${money(roughly(alarm.cost_per_year))} a year`),
-        alarm.excess_kw != null && note(withUnit(alarm.excess_kw, "kW")),
+        alarm.active && alarm.cost_per_year != null && h("strong", `${money(roughly(alarm.cost_per_year))} a year`),
+        alarm.active && alarm.excess_kw != null && note(withUnit(alarm.excess_kw, "kW")),
       ),
       h(
         "div.row",

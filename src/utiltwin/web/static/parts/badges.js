@@ -28,5 +28,5 @@ export const qualityBadge = (quality) => badge(quality === "good" ? "ok" : "warn
 
 export function priorityBadge(alarm) {
   const tone = ["high", "critical"].includes(alarm.priority) ? "danger" : "warning";
-  return badge(alarm.active ? tone : "off", titled(alarm.priority));
+  return alarm.active ? badge(tone, titled(alarm.priority)) : badge("ok", "Cleared");
 }

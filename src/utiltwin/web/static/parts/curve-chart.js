@@ -4,8 +4,8 @@ import { h } from "../core/dom.js";
 import { number, shownUnit, symbol } from "../core/format.js";
 import { note } from "./layout.js";
 
-const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [460, 300, 62, 14, 12, 46];
-const LINES = ["measured", "expected", "dotted", "long"];
+const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [460, 300, 62, 24, 12, 46];
+const LINES = ["measured", "expected", "long", "dotted"];
 
 /** Round ticks that enclose the values, and where a value falls between `start` and `end`. */
 function scale(values, logarithmic, start, end) {
@@ -36,7 +36,8 @@ export function curveChart(chart, utility) {
   const y = scale(all.map((point) => point[1]), chart.y.logarithmic, HEIGHT - BOTTOM, TOP);
   const lines = curves.filter(({ points }) => points.length > 1);
   const dots = curves.filter(({ points }) => points.length === 1);
-  lines.forEach((curve, index) => (curve.style = LINES[index % LINES.length]));
+  // What is there now comes last, and gets the boldest style.
+  lines.toReversed().forEach((curve, index) => (curve.style = LINES[index % LINES.length]));
   dots.forEach((curve, index) => (curve.style = index === dots.length - 1 ? "dot" : "ring"));
   const title = (axis, shown) => [axis.label, symbol(shown.unit)].filter(Boolean).join(", ");
   return [

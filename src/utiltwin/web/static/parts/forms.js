@@ -10,7 +10,7 @@ export const field = (label, input) => h("label.field", h("span", label), input)
 
 /** `options` is by value. */
 export function select(options, onchange, chosen) {
-  const option = ([value, label]) => Object.assign(h("option", { selected: value === chosen }, label), { value });
+  const option = ([value, label]) => h("option", { value, selected: value === chosen }, label);
   return h("select", { onchange }, Object.entries(options).map(option));
 }
 

@@ -30,7 +30,7 @@ export function table(heads, rows) {
   const cells = (row) => row.map((cell, index) => h("td", { class: kind(index), "data-label": label(index) }, h("div", cell)));
   return h(
     "table",
-    { class: heads.length > 3 && "stacks" },
+    { class: heads.length > 2 && "stacks" },
     h("thead", h("tr", heads.map((_, index) => h("th", { scope: "col", class: kind(index) }, label(index))))),
     h("tbody", rows.map((row) => h("tr", cells(row)))),
   );

@@ -1,6 +1,6 @@
 // Measured against expected with its band, over time. A gap stays a gap.
 
-import { h } from "../core/dom.js";
+import { h, rem } from "../core/dom.js";
 import { number, symbol, withUnit } from "../core/format.js";
 import { state } from "../core/state.js";
 import { dateTime } from "../core/time.js";
@@ -23,7 +23,7 @@ export const chartKey = (...entries) =>
  * Spans are `{ from, to, kind }`, where kind is "alarm" or "chosen". Times are in ms. */
 export function timeChart(label, unit, onDrag) {
   const readout = h("p.note.readout");
-  const holder = h("div.plot", { role: "img", "aria-label": `${label} over time, measured and expected` });
+  const holder = h("div.plot", { role: "img", "aria-label": `${label} over time` });
   const element = h("div", h("div.row.spread", h("h3", label, unit && h("span.unit", ` ${symbol(unit)}`)), readout), holder);
   let plot, shown;
 
@@ -48,7 +48,8 @@ export function timeChart(label, unit, onDrag) {
   function read({ cursor: { idx }, data }) {
     const value = (column) => withUnit(data[column][idx], unit, 4);
     const known = idx != null && data[0][idx];
-    readout.textContent = known ? `${dateTime(data[0][idx] * 1000)}: ${value(1)}, expected ${value(2)}` : "";
+    const expected = known && data[2][idx] != null ? `, expected ${value(2)}` : "";
+    readout.textContent = known ? `${dateTime(data[0][idx] * 1000)}: ${value(1)}${expected}` : "";
   }
 
   function dragged({ select, posToVal, setSelect }) {
@@ -58,8 +59,7 @@ export function timeChart(label, unit, onDrag) {
   }
 
   function options() {
-    const rem = parseFloat(getComputedStyle(document.documentElement).fontSize);
-    const axis = { stroke: colour("muted"), font: `${0.75 * rem}px system-ui, sans-serif`, ticks: { show: false } };
+    const axis = { stroke: colour("muted"), font: `${Math.round(0.78 * rem())}px system-ui, sans-serif`, ticks: { show: false } };
     const grid = { stroke: colour("grid"), width: 1 };
     const edge = { stroke: "transparent", points: { show: false } };
     // A value between two gaps has no line, so it gets a dot.
@@ -71,8 +71,8 @@ export function timeChart(label, unit, onDrag) {
       cursor: { y: false, points: { show: false }, drag: { x: Boolean(onDrag), setScale: false } },
       scales: { x: { range: () => [shown.from / 1000, shown.to / 1000] } },
       axes: [
-        { ...axis, grid, values: TICKS, space: 4.5 * rem, size: 2.8 * rem },
-        { ...axis, grid, size: 3.4 * rem, values: (_, ticks) => ticks.map((tick) => number(tick, 5)) },
+        { ...axis, grid, values: TICKS, space: 4.5 * rem(), size: 2.8 * rem() },
+        { ...axis, grid, size: 3.4 * rem(), values: (_, ticks) => ticks.map((tick) => number(tick, 5)) },
       ],
       series: [
         {},

@@ -1,4 +1,4 @@
-// An asset's checked quantities over a range that the reader chooses, with its alarms marked.
+// Series over a range that the reader chooses, with their subject's alarms marked.
 
 import { get, poll } from "../core/api.js";
 import { fill, h } from "../core/dom.js";
@@ -23,13 +23,20 @@ export function periodInputs(labels, onChange) {
   return { fields: inputs.map((input, index) => field(labels[index], input)), set };
 }
 
+/** A trend has a label, its series, the unit that it is shown in, and the conversion to that. */
+export const plainTrend = (label, series, unit) => ({ label, series: [series], unit, convert: (value) => value });
+
+export const checkedTrends = ({ status, utility }) =>
+  Object.entries(status.quantities).map(([name, { unit }]) => ({
+    label: titled(name),
+    series: PARTS.map((part) => `${status.name}.${name}.${part}`),
+    ...shownUnit(unit, utility),
+  }));
+
 /** Dragging zooms, unless `onChoose(from, to)` is given; `chosen()` is then the period to mark. */
-export function trends({ status, utility }, { span = DAY, onChoose, chosen = () => null } = {}) {
+export function trends(subject, shown, { span = DAY, onChoose, chosen = () => null } = {}) {
   let end = null; // null follows the present
-  const charts = Object.entries(status.quantities).map(([name, { unit }]) => {
-    const shown = shownUnit(unit, utility);
-    return { name, convert: shown.convert, element: timeChart(titled(name), shown.unit, onChoose ?? zoom) };
-  });
+  const charts = shown.map((trend) => ({ ...trend, element: timeChart(trend.label, trend.unit, onChoose ?? zoom) }));
   const trouble = h("div");
   const period = periodInputs(["From", "To"], zoom);
   const presets = Object.entries(PRESETS).map(([label, length]) => h("button", { onclick: () => go(length, null) }, label));
@@ -52,23 +59,25 @@ export function trends({ status, utility }, { span = DAY, onChoose, chosen = () 
     const from = Math.max(to - span, 0);
     period.set(from, to);
     presets.forEach((button) => button.setAttribute("aria-pressed", !end && PRESETS[button.textContent] === span));
-    const { alarms } = await get("alarms/history", { subject: status.name, from, to });
+    const { alarms } = await get("alarms/history", { subject, from, to });
     const spans = alarms.map((alarm) => ({ from: Date.parse(alarm.start), to: alarm.end ? Date.parse(alarm.end) : to, kind: "alarm" }));
     if (chosen()) spans.push({ ...chosen(), kind: "chosen" });
-    for (const { name, convert, element } of charts) {
-      const ask = (part) => get("history", { series: `${status.name}.${name}.${part}`, from, to, max_points: 500 });
-      const [time, ...values] = aligned(await Promise.all(PARTS.map(ask)));
+    for (const { series, convert, element } of charts) {
+      if (!element.isConnected) return;
+      const ask = (name) => get("history", { series: name, from, to, max_points: Math.round(element.clientWidth / 2) });
+      const [time, ...values] = aligned(await Promise.all(series.map(ask)));
       element.show({ columns: [time, ...values.map((column) => column.map(convert))], from, to, spans });
     }
     fill(trouble);
   }
 
   const moves = [step("Earlier", "←", 1, -0.5), step("Zoom out", "−", 2, 0.5), step("Zoom in", "+", 0.5, 0), step("Later", "→", 1, 0.5)];
-  const key = [["measured", "Measured"], ["expected", "Expected"], ["band", "Healthy band"], ["alarm", "Alarm"]];
+  const key = [["measured", "Measured"], ["expected", "Expected"], ["band", "Healthy band"]];
+  const compares = shown.some((trend) => trend.series.length > 1);
   const element = h(
     "div.stack",
     h("div.row.spread", h("div.row", h("div.segments", presets), h("div.segments", moves)), !onChoose && h("div.row", period.fields)),
-    chartKey(...key, ...(onChoose ? [["chosen", "Healthy period"]] : [])),
+    chartKey(...(compares ? key : []), ["alarm", "Alarm"], ...(onChoose ? [["chosen", "Healthy period"]] : [])),
     trouble,
     charts.map((chart) => chart.element),
   );
