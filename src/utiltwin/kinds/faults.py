@@ -82,7 +82,8 @@ class Limit(Symptom):
     def margin(self, value: Array, bound: Array) -> Array:
         # The score has no band to count in, so it is scaled for the dead band: the resolution, or 2 % of the limit.
         scale = 5 * self.quantity.dimension.resolution or 0.1 * np.abs(bound) + 1e-12
-        return np.asarray(1 - 1e-9 + self.direction * (value - bound) / scale)
+        # A count can rest exactly on its limit, and must not stay in the dead band for ever.
+        return np.where(value == bound, 0, 1 + self.direction * (value - bound) / scale)
 
     @property
     def needs(self) -> Need:
