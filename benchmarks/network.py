@@ -20,6 +20,9 @@ from support.meshes import Mesh
 
 from utiltwin.physics.network import Pipe, real_air, solve
 
+DEMANDS = {"air": 6.0, "water": 120.0}
+"""The kg/s that each mesh delivers."""
+
 
 def _medians(runs: list[Callable[[], object]], rounds: int) -> list[float]:
     """In ms, after one round to warm up."""
@@ -32,9 +35,9 @@ def _medians(runs: list[Callable[[], object]], rounds: int) -> list[float]:
     return [statistics.median(taken[1:]) * 1e3 for taken in times]
 
 
-def _mesh(fluid: str, demand: float, rounds: int) -> dict[str, float]:
-    mesh = Mesh(fluid, 23, demand)
-    ours, theirs = mesh.ours(), mesh.pandapipes()
+def mesh(fluid: str, rounds: int) -> dict[str, float]:
+    grid = Mesh(fluid, 23, DEMANDS[fluid])
+    ours, theirs = grid.ours(), grid.pandapipes()
     ours_ms, theirs_ms = _medians([ours, theirs], rounds)
     flows = theirs().res_pipe.mdot_from_kg_per_s.to_numpy()
     return {
@@ -43,6 +46,7 @@ def _mesh(fluid: str, demand: float, rounds: int) -> dict[str, float]:
         "pandapipes_ms": theirs_ms,
         "times_faster": theirs_ms / ours_ms,
         "flow_difference_over_largest_flow": float(np.abs(ours().mass_flow.array - flows).max() / np.abs(flows).max()),
+        "pandapipes_has_numba": find_spec("numba") is not None,
     }
 
 
@@ -57,12 +61,7 @@ def _ring(rounds: int) -> dict[str, float]:
 
 
 def measure(rounds: int = 9) -> dict[str, object]:
-    return {
-        "air_mesh": _mesh("air", 6.0, rounds),
-        "water_mesh": _mesh("water", 120.0, rounds),
-        "pandapipes_has_numba": find_spec("numba") is not None,
-        "ring_of_20_pipes": _ring(min(rounds, 3)),
-    }
+    return {f"{fluid}_mesh": mesh(fluid, rounds) for fluid in DEMANDS} | {"ring_of_20_pipes": _ring(min(rounds, 3))}
 
 
 if __name__ == "__main__":
