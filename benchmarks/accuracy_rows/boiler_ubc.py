@@ -22,12 +22,11 @@ def measure(run: Run) -> list[Figure]:
     )
     error = (test["boiler.flue_temperature.expected [degC]"] + 273.15 - test["Exhaust Temp (K)"]).to_numpy()
     sensor = min((alarm["start"][:16] for alarm in result.overlapping(("sensor",), *DEAD)), default=None)
+    others = sum("2021-03" <= alarm["start"] < DEAD[0] for alarm in result.alarms)
     return [
         at_most("flue temperature RMSE", float(np.sqrt(np.nanmean(error**2))), 1.9, "K", 2),
         stated("test rows with an expected value", float(100 * np.isfinite(error).mean()), "%"),
         Figure("dead flue readings: sensor alarm", sensor, sensor or "none", "raised", sensor is not None),
         at_most("dead flue readings: energy alarms", len(result.overlapping(("energy",), *DEAD)), 0, digits=0),
-        stated(
-            "other alarms in the test months", sum("2021-03" <= a["start"] < DEAD[0] for a in result.alarms), digits=0
-        ),
+        stated("other alarms in the test months", others, digits=0),
     ]

@@ -4,7 +4,7 @@ import json
 import subprocess
 import sysconfig
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -28,9 +28,7 @@ class Figure:
 
 
 def at_most(name: str, value: float, limit: float, unit: str = "", digits: int = 1) -> Figure:
-    return Figure(
-        name, value, f"{value:.{digits}f} {unit}".strip(), f"at most {limit:g} {unit}".strip(), value <= limit
-    )
+    return replace(stated(name, value, unit, digits), goal=f"at most {limit:g} {unit}".strip(), met=value <= limit)
 
 
 def stated(name: str, value: float, unit: str = "", digits: int = 1) -> Figure:

@@ -2,17 +2,6 @@
 
 timing: {alarm_on: 1 d, alarm_off: 1 d}   # two daily readings in a row
 
-templates:
-  stage:
-    kind: water.ro
-    tolerances:
-      # Membrane makers advise a cleaning at 15 % less normalised flow. The log has no temperature, so the
-      # seasons use up nearly all of that, and a band from the fit's error would be twice as wide.
-      permeability: 15 %
-      # Above the rise of a quarter that this train has run through.
-      drop: 30 %
-    calibrate: {correction: false}
-
 sources:
   log:
     type: table
@@ -32,7 +21,7 @@ sources:
 
 assets:
   stage1:
-    use: stage
+    kind: water.ro
     parameters: {area: 18648 m2, rated_flow: 1600 gpm, rated_recovery: 60 %}   # 72 vessels of 7 elements of 37 m2
     inputs:
       feed_conductivity: feed_conductivity
@@ -42,7 +31,7 @@ assets:
       concentrate_flow: concentrate_1
       permeate_conductivity: permeate_conductivity_1
   stage2:
-    use: stage
+    kind: water.ro
     fed_by: stage1
     parameters: {area: 7770 m2, rated_flow: 650 gpm, rated_recovery: 60 %}     # 30 vessels
     inputs:

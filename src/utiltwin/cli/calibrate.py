@@ -53,8 +53,8 @@ def command(
         return
     for name, asset in result.to_json()["assets"].items():
         _print(name, asset)
-    for name, reason in result.skipped.items():
-        print(f"{name} is not calibrated: {reason}.")
+    for reason in dict.fromkeys(result.skipped.values()):
+        print(f"Not calibrated, since {reason}: {', '.join(n for n, why in result.skipped.items() if why == reason)}\n")
     print(f"Wrote {out}. Use it with --calibration {out}, or name it under `calibration:` in the plant file.")
 
 

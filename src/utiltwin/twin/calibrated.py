@@ -17,6 +17,7 @@ _MARGIN = 0.1
 _LEAST_RANGE = 0.05
 """Of the driver's value. A driver that hardly moved is not far outside as soon as it does."""
 _WIDENING = 2.0
+"""This makes the band at least as wide as it was before calibration."""
 
 
 def knot_position(value: Array, low: Array | float, high: Array | float) -> Array:
@@ -96,13 +97,12 @@ class Calibrated:
     def error(self, expected: Array, tolerance: Array, values: Values) -> tuple[Array, dict[str, Flags]]:
         """The model's part of the band, given what it would be without calibration; and which drivers are outside."""
         error = np.maximum(np.sqrt((self._share * expected) ** 2 + self._floor**2), self._least * tolerance)
-        outside, farthest, reach = {}, np.zeros(1), np.zeros(1)
+        outside, anywhere, trend = {}, np.zeros(1, bool), np.zeros(1)
         for name, driver in self._drivers.items():
             beyond = driver.beyond(values[name])
-            outside[name], farthest = beyond > _MARGIN, np.maximum(farthest, beyond)
+            outside[name] = beyond > _MARGIN
+            anywhere = anywhere | outside[name]
             if self._field.drivers:
                 # Without physics the expected value stays level out there, so the band must take in the trend.
-                reach = reach + _WIDENING * driver.swing * beyond
-        # Far enough out, the fit is worth no more than the datasheet.
-        reach = np.maximum(reach, np.minimum(farthest, 1) * tolerance)
-        return np.sqrt(np.where(farthest > _MARGIN, _WIDENING * error, error) ** 2 + reach**2), outside
+                trend = trend + _WIDENING * driver.swing * beyond
+        return np.where(anywhere, _WIDENING * error, error) + trend, outside

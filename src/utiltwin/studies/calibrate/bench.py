@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from utiltwin.kinds import Checked, Input, Member, Values
+from utiltwin.kinds import Checked, Input, Member, Parameter, Values
 from utiltwin.kinds.past import Past, Recollection
 from utiltwin.physics.arrays import Array, Flags
 from utiltwin.plant import Asset
@@ -70,6 +70,20 @@ class Bench:
             {name: np.broadcast_to(getattr(model, name), shape)[:, 0] for name in self.usable},
             {name: np.broadcast_to(expected[name], shape)[:, 0] for name in self.usable},
         )
+
+    def keep_fittable(self) -> None:
+        """Drop the quantities that no fitted parameter touches.
+
+        What is expected of those is a target, a limit or a balance, such as a filter's clean drop or the pressure
+        that users need. Moving it to what the period showed would learn the waste away.
+        """
+        fields = self.asset.kind.declared(Parameter)
+        fitted = {name: value for name, value in self.asset.parameters.items() if fields[name].fitted}
+        base = self.run({})
+        others = self.run(dict.fromkeys(fitted, np.nan)), self.run({n: 1.01 * v + 1e-6 for n, v in fitted.items()})
+        for name in list(self.usable):
+            if all(np.array_equal(other.residual(name), base.residual(name), equal_nan=True) for other in others):
+                del self.usable[name]
 
     def drivers(self, parameters: Mapping[str, float]) -> dict[str, list[str]]:
         """By quantity, the inputs that move its expected value and leave its measured one alone."""

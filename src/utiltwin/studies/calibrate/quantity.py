@@ -64,7 +64,8 @@ class QuantityFitter:
             own = {by: curve for (driver, by), curve in curves.items() if driver == name}
             drivers[name] = Driver(*seen_range(values), own.pop(name, ()), own)
         mean = float(np.mean(self._measured)) - self._zero
-        shares = [np.sqrt(np.mean(residual**2)), -np.mean(residual)] if mean > 0 else []
+        one_sided = mean > np.mean(np.abs(self._measured - self._zero)) / 2
+        shares = [np.sqrt(np.mean(residual**2)), -np.mean(residual)] if one_sided else []
         cv_rmse, nmbe = (float(share / mean) for share in shares) if shares else (None, None)
         band = self._band(residual, trace.expected)
         return QuantityFit(*band, offset, drivers, bounds, self.rows, cv_rmse, nmbe), trace

@@ -1,6 +1,7 @@
 """Calibrates assets one by one, those first that others take values from."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import datetime
 from itertools import groupby
 
@@ -26,6 +27,7 @@ _ENOUGH_ROWS = 200
 _ENOUGH_TIME = 7 * 86_400.0
 _POOR_FIT = 0.15
 _FAR_FROM_DATASHEET = 0.3
+_NOTHING_TO_FIT = "what it checks rests on no fitted parameter"
 
 
 class _Unfit(Exception):
@@ -50,6 +52,8 @@ def calibrate(plant: Plant, period: Period, assets: Sequence[str] = ()) -> Calib
         for name, _ in level:
             del waiting[name]
             try:
+                if not any(field.fitted for field in trial.assets[name].kind.declared(Parameter).values()):
+                    raise _Unfit(_NOTHING_TO_FIT)
                 if not trial.assets[name].checks:
                     raise _Unfit("it checks no quantity; `utiltwin check` says what it would need")
                 sample = sample or Sample(trial, period)
@@ -78,6 +82,9 @@ def _fit_asset(sample: Sample, asset: Asset, plant: Plant) -> tuple[AssetFit, di
     bench.keep_steady(bench.drivers(asset.parameters))
     if not bench.usable:
         raise _Unfit(f"it has fewer than {FEWEST_ROWS} rows in which it runs steadily and its sensors are sound")
+    bench.keep_fittable()
+    if not bench.usable:
+        raise _Unfit(_NOTHING_TO_FIT)
     fit = _fit_parameters(bench, plant)
     quantities, traces = {}, {}
     for name, own in bench.drivers(dict.fromkeys(_free(asset), np.nan) | asset.datasheet | fit.values).items():
@@ -89,11 +96,8 @@ def _fit_asset(sample: Sample, asset: Asset, plant: Plant) -> tuple[AssetFit, di
         raise _Unfit("its model gives no answer for these readings; check their units and its parameters")
     ends = (datetime.fromtimestamp(round(time), plant.site.zone).isoformat() for time in (sample.start, sample.end))
     found = AssetFit(fit.values, quantities, " to ".join(ends))
-    warnings = (
-        *_thin_data(asset, found, sample.end - sample.start),
-        *_odd_parameters(asset, fit, plant.site.atmosphere),
-    )
-    return AssetFit(found.parameters, quantities, found.period, warnings), traces
+    thin, odd = _thin_data(found, sample.end - sample.start), _odd_parameters(asset, fit, plant.site.atmosphere)
+    return replace(found, warnings=(*thin, *odd)), traces
 
 
 def _fit_parameters(bench: Bench, plant: Plant) -> ParameterFit:
@@ -122,7 +126,7 @@ def _needed(bench: Bench, plant: Plant) -> list[str]:
     return needed
 
 
-def _thin_data(asset: Asset, fit: AssetFit, seconds: float) -> Iterator[str]:
+def _thin_data(fit: AssetFit, seconds: float) -> Iterator[str]:
     if seconds < _ENOUGH_TIME:
         yield f"The period is only {digits(seconds / 3600, 2)} h long. A week or more shows its usual range."
     for name, quantity in fit.quantities.items():
