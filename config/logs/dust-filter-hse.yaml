@@ -29,4 +29,5 @@ assets:
       cake_exponent: 2.4
       drop_limit: 600 Pa
       usual_life: 2 min
+    tolerances: {drop: 50 %}   # one mat differs that much from the next
     inputs: {drop: drop, flow: flow, dust_feed: dust_feed, cleanings: run}

@@ -109,6 +109,7 @@ class Schedule:
                     failures.append(f"output {output} ({receiver.service}): {reason}.")
                 else:
                     done = self._done[name] = [*done, receiver.key]
+                    log.info("Report %s was sent through %s.", name, output)
                     self._remember(key, done)
         return " ".join(failures)
 

@@ -21,11 +21,13 @@ CONFIDENCE = 0.9
 USUAL_SPAN = 14 * 86_400.0
 _BUCKETS, _FEWEST_BUCKETS = 96, 12
 _MOSTLY = 0.9
+_MODEL_ERROR = 0.15
+"""An allowance on computed waste, as a share of it: scatter alone would claim a precision that no model has."""
 Span = tuple[float, float]
 Basis = Literal["meter", "model"]
 BASES = {
     "meter": "Its metered power, against what it drew before at the same service.",
-    "model": "The fall of the waste that the twin computes from its readings. The range leaves out the model's error.",
+    "model": "The fall of the waste that the twin computes from its readings, with an allowance for the model's error.",
 }
 
 
@@ -132,6 +134,8 @@ def measure_saving(plant: Plant, history: StoreReader, asset: Asset, before: Spa
     tariff = plant.site.prices.get(asset.carrier)
     price = None if tariff is None else float(tariff.week.mean())
     kw, uncertainty = saving_against_baseline(*sides, CONFIDENCE)
+    if basis == "model":
+        uncertainty = float(np.hypot(uncertainty, _MODEL_ERROR * kw))
     return Saving(
         asset.name, basis, before, after, kw, uncertainty, price, plant.site.co2.get(asset.carrier), (*notes,)
     )

@@ -68,7 +68,9 @@ class Filter(Passage):
     outlet_dust_limit = Parameter(DUST_CONCENTRATION, "The most that whole bags let by.", default="10 mg/m3", above=0)
     longest_cleaning_interval = Parameter(DURATION, "Of a cleaning system that works.", default="1 h", above=0)
 
-    wears = Wear(normalised_drop, drop_limit, clean=rated_drop, load=dust_feed, usual_life=usual_life)
+    wears = Wear(
+        normalised_drop, drop_limit, clean=rated_drop, load=dust_feed, exponent=cake_exponent, usual_life=usual_life
+    )
 
     _overdue = above(time_since_cleaning, longest_cleaning_interval)
     faults = (

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from utiltwin.plant.model import Asset
 from utiltwin.twin.diagnosis import known, spaced
+from utiltwin.twin.forecast.gauge import load_point
 from utiltwin.twin.forecast.trace import Trace
 from utiltwin.twin.forecast.trend import CONFIDENCE, Finding, Outlook, outlook
 from utiltwin.twin.journal import iso_time
@@ -38,8 +39,11 @@ class Forecast:
 
 def outlook_of(asset: Asset, trace: Trace, step: float) -> Outlook:
     """`step` is the usual time between rows. What is too brief to raise an alarm is too brief to be a trend."""
-    life = asset.kind.wears and asset.kind.wears.usual_life
-    return outlook(trace, max(asset.timing.alarm_on, step), asset.parameters.get(life.name if life else "", math.nan))
+    wear = asset.kind.wears
+    assert wear
+    known_before = wear.usual_life, wear.exponent if load_point(asset) else None
+    life, exponent = (asset.parameters.get(each.name, math.nan) if each else math.nan for each in known_before)
+    return outlook(trace, max(asset.timing.alarm_on, step), life, exponent)
 
 
 def forecast_of(asset: Asset, seen: Outlook, time: float) -> Forecast:
@@ -56,7 +60,9 @@ def forecast_of(asset: Asset, seen: Outlook, time: float) -> Forecast:
         message,
         f"{spaced(parameter.name)} {show(asset.parameters[parameter.name], parameter.dimension)}".strip(),
         known(100 * seen.wear),
-        *(known(seconds / 3600) for seconds in (likeliest, low, high)),
+        known(likeliest / 3600),
+        known(low / 3600),
+        known(high / 3600),
         CONFIDENCE,
         iso_time(known(seen.since)),
         iso_time(known(time)),

@@ -56,9 +56,11 @@ class WearGauge:
             quantity = group.kind.wears.quantity
             if isinstance(quantity, Checked):
                 checks = self._comparer.checks_of(group, quantity.name).start + columns
-                expected = comparison.expected[:, checks]
-                telling = np.where(expected > comparison.band[:, checks], expected, np.nan)
-                normalised[:, places] = comparison.measured[:, checks] / telling * self._clean[places]
+                measured, expected = comparison.measured[:, checks], comparison.expected[:, checks]
+                band = comparison.band[:, checks]
+                # A filter that clogs beside others loses its flow, but its drop then stands well clear of the band.
+                telling = (expected > band) | ((expected > band / 10) & (measured > 3 * band))
+                normalised[:, places] = np.where(telling, measured / expected, np.nan) * self._clean[places]
             else:
                 values = getattr(comparison.evaluations[group].model, quantity.name)
                 normalised[:, places] = np.broadcast_to(values, (len(normalised), len(group.assets)))[:, columns]

@@ -58,7 +58,7 @@ class _Fit:
 
 
 @np.errstate(all="ignore")
-def outlook(trace: Trace, finest: float, usual_life: float = np.nan) -> Outlook:
+def outlook(trace: Trace, finest: float, usual_life: float = np.nan, exponent: float = np.nan) -> Outlook:
     """As of the end of the trace. Changes quicker than `finest` seconds count as noise."""
     if len(trace.time) < 2:
         return Outlook("too_early")
@@ -69,11 +69,11 @@ def outlook(trace: Trace, finest: float, usual_life: float = np.nan) -> Outlook:
     latest = float(trace.mean_wear(np.array([max(end - max(finest, age / BINS), start), end]))[0])
     if age < _FEWEST_BINS * finest:
         return Outlook("reached", since, latest, (0, 0, 0)) if latest >= 1 else Outlook("too_early", since, latest)
-    fit = _fit(trace, start, finest)
+    fit = _fit(trace, start, finest, _near(exponent) if exponent > 0 else _PLAUSIBILITY)
     # A late onset is looked at more closely.
     while fit.onset > 0.8 and fit.rise > _LEAST_RISE and end - start > 2 * BINS * finest:
         start = (start + end) / 2
-        fit = _fit(trace, start, finest)
+        fit = _fit(trace, start, finest, _PLAUSIBILITY)
     if fit.wear >= 1 and latest >= 1:
         return Outlook("reached", since, fit.wear, (0, 0, 0))
 
@@ -96,7 +96,13 @@ def outlook(trace: Trace, finest: float, usual_life: float = np.nan) -> Outlook:
     return Outlook("trend" if trending else "usual_life", since, fit.wear, (float(low), float(likeliest), float(high)))
 
 
-def _fit(trace: Trace, start: float, finest: float) -> _Fit:
+def _near(exponent: float) -> Array:
+    """The plausibility of each curve where the physics gives the exponent. Clear data can still overrule it."""
+    closeness = np.exp(-0.5 * (np.log(_EXPONENT / exponent) / 0.15) ** 2)
+    return np.ravel(np.where(_ONSET == 0, 1, 0.01) * closeness + 1e-4)
+
+
+def _fit(trace: Trace, start: float, finest: float, plausibility: Array) -> _Fit:
     from scipy.special import ndtr
 
     count = int(min(BINS, (trace.running[-1] - start) / finest))
@@ -110,7 +116,7 @@ def _fit(trace: Trace, start: float, finest: float) -> _Fit:
     residuals = wear - wear.mean() - slope * (shapes - centre)
     squares = (residuals**2).sum(axis=1, keepdims=True) + 1e-10
     free = _independent(residuals[squares.argmin()])
-    weight = _PLAUSIBILITY * (squares.min() / squares[:, 0]) ** (free / 2)
+    weight = plausibility * (squares.min() / squares[:, 0]) ** (free / 2)
     weight /= weight.sum()
     variance = squares / free  # of one bin, were the bins independent
 
@@ -129,8 +135,8 @@ def _fit(trace: Trace, start: float, finest: float) -> _Fit:
 def _independent(residuals: Array) -> float:
     """How many independent values the residuals are worth. A fit hides a part of their likeness, which is put back."""
     count = len(residuals)
-    likeness = residuals[1:] @ residuals[:-1] / (residuals @ residuals + 1e-20)
-    likeness = np.clip(likeness + (3 + 8 * max(likeness, 0)) / count, 0, 0.9)
+    likeness = float(residuals[1:] @ residuals[:-1] / (residuals @ residuals + 1e-20))
+    likeness = float(np.clip(likeness + (3 + 8 * max(likeness, 0)) / count, 0, 0.9))
     return float((count - 3) * (1 - likeness) / (1 + likeness))
 
 

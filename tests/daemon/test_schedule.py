@@ -1,0 +1,109 @@
+import email
+import email.policy
+import time
+from contextlib import asynccontextmanager
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+import pytest
+from aiosmtpd.controller import Controller
+from support.plants import plant_from
+from support.repairs import COMPRESSOR, DAY, FILTER, compressor_log, fill_store, filter_log
+from support.waiting import free_port, until
+
+from utiltwin.daemon.monitor import Monitor
+from utiltwin.plant import PlantError, load_plant
+from utiltwin.plant.reports import ReportSettings
+
+PARIS = ZoneInfo("Europe/Paris")
+
+
+@asynccontextmanager
+async def running(file):
+    file.write_text(file.read_text().replace(":5020", f":{free_port()}").replace(":4840", f":{free_port()}"))
+    monitor = Monitor(load_plant(file))
+    monitor.start()
+    try:
+        yield monitor
+    finally:
+        await monitor.stop()
+
+
+def days_ago(days):
+    return time.time() // 600 * 600 - days * DAY
+
+
+async def test_a_report_is_written_mailed_once_the_server_is_back_and_not_repeated(tmp_path, caplog):
+    mails, port = [], free_port()
+
+    class Mailbox:
+        async def handle_DATA(self, server, session, envelope):
+            mails.append(email.message_from_bytes(envelope.content, policy=email.policy.default))
+            return "250 OK"
+
+    url = f"mailto://127.0.0.1:{port}?from=twin@example.com&to=energy@example.com"
+    plant = f"""{COMPRESSOR}
+outputs: {{people: {{type: notify, urls: ['{url}'], classes: [process]}}}}
+reports:
+  daily: {{every: day, folder: made here, send_to: people, retry: 0.2 s}}
+"""
+    file = fill_store(tmp_path, plant, compressor_log(12, days=4, start=days_ago(4)))
+    smtp = Controller(Mailbox(), hostname="127.0.0.1", port=port, ready_timeout=60)
+    async with running(file):
+        await until(lambda: "Report daily failed" in caplog.text)
+        smtp.start()
+        await until(lambda: mails)
+        await until(lambda: "Report daily was sent" in caplog.text)
+    try:
+        (written,) = (tmp_path / "made here").iterdir()
+        (attachment,) = mails[0].iter_attachments()
+        assert attachment.get_filename() == written.name
+        assert attachment.get_payload(decode=True) == written.read_bytes()
+        assert "High power, still active" in written.read_text("utf-8")
+        # Reports go out in order, so the second one's mail shows that the first was passed over.
+        file.write_text(f"{plant}  second: {{every: day, send_to: people}}\n")
+        async with running(file):
+            await until(lambda: len(mails) > 1)
+    finally:
+        smtp.stop()
+    assert [next(mail.iter_attachments()).get_filename()[:6] for mail in mails] == ["daily-", "second"]
+
+
+@pytest.fixture(autouse=True)
+def _hear_everything(caplog):
+    caplog.set_level("INFO", "utiltwin.daemon.schedule")
+
+
+async def test_a_forecast_is_there_after_a_restart(tmp_path):
+    async with running(fill_store(tmp_path, FILTER, filter_log(20, 0, 30, start=days_ago(20)))) as monitor:
+        forecasts = await until(lambda: monitor.forecasts)
+    assert forecasts["f1"].hours == pytest.approx(240, rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("every", "now", "start", "end"),
+    [
+        ("day", "2026-03-30T05:59", "2026-03-28", "2026-03-29"),
+        ("day", "2026-03-30T06:00", "2026-03-29", "2026-03-30"),
+        ("week", "2026-03-30T05:59", "2026-03-16", "2026-03-23"),
+        ("week", "2026-04-02T12:00", "2026-03-23", "2026-03-30"),
+        ("month", "2026-01-01T06:00", "2025-12-01", "2026-01-01"),
+    ],
+)
+def test_the_period_is_the_last_whole_one_by_the_sites_clock(every, now, start, end):
+    now, *period = (datetime.fromisoformat(text).replace(tzinfo=PARIS) for text in (now, start, end))
+    assert list(ReportSettings(every=every).due_period(now.timestamp(), PARIS)) == period
+
+
+@pytest.mark.parametrize(
+    ("section", "message"),
+    [
+        ("r: {every: day, send_to: nobody}", "is not a `notify` output"),
+        ("r: {every: day, at: '25:00'}", "is not a time of day"),
+        ("r: {every: year}", "reports.r.every"),
+        ("../r: {every: day}", "goes into file names"),
+    ],
+)
+def test_a_wrong_section_is_named(section, message):
+    with pytest.raises(PlantError, match=message):
+        plant_from(f"{COMPRESSOR}reports:\n  {section}\n")
