@@ -88,8 +88,8 @@ class Link:
         with suppress(OSError):
             if politely:
                 self._client.disconnect()
-            if connection := self._client.socket():
-                connection.close()
+        with suppress(OSError):
+            self._client.__del__()  # paho's only way to close its wake-up sockets too, without waiting for a collection
         self._client.on_connect = self._client.on_publish = None
 
     def _collect(self, flying: dict[int, Any], done: set[Any]) -> int:

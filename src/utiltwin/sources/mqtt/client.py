@@ -83,9 +83,7 @@ class _Connection:
                     raise LinkError(f"{broker} closed the connection. Check whether it wants mqtt:// or mqtts://")
         finally:
             client.disconnect()
-            if connection := client.socket():
-                connection.close()
-            del self._client  # its callbacks refer to us, and it closes its other sockets only when it is freed
+            client.__del__()  # paho's only way to close its wake-up sockets too; an error's traceback keeps it alive
 
     def _on_connect(self, client: Client, _data: Any, _flags: Any, reason: ReasonCode, _properties: Any) -> None:
         if reason.is_failure:
