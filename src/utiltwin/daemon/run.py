@@ -12,7 +12,7 @@ from pathlib import Path
 
 from utiltwin.daemon import systemd
 from utiltwin.daemon.monitor import Monitor
-from utiltwin.plant import InputError
+from utiltwin.plant import InputError, Plant
 from utiltwin.web.server import serving
 
 log = logging.getLogger(__name__)
@@ -67,11 +67,11 @@ async def _tick(monitor: Monitor) -> None:
 
 async def _follow_files(monitor: Monitor, asked: asyncio.Event) -> None:
     """Reload on a signal, or when a changed file has stood still for a moment: an editor may be half way through."""
-    loaded = seen = _versions(monitor.plant.files)
+    loaded = seen = _versions(monitor.plant)
     while True:
         with suppress(TimeoutError):
             await asyncio.wait_for(asked.wait(), FILE_CHECK_INTERVAL)
-        before, seen = seen, _versions(monitor.plant.files)
+        before, seen = seen, _versions(monitor.plant)
         if asked.is_set() or (seen == before and any(loaded.get(path, now) != now for path, now in seen.items())):
             asked.clear()
             loaded = seen
@@ -84,7 +84,8 @@ async def _follow_files(monitor: Monitor, asked: asyncio.Event) -> None:
         loaded = seen | loaded
 
 
-def _versions(files: tuple[Path, ...]) -> dict[Path, tuple[int, int] | None]:
+def _versions(plant: Plant) -> dict[Path, tuple[int, int] | None]:
+    files = (plant.path, *plant.files)  # the path as given too: it may be a link that is moved to another file
     versions: dict[Path, tuple[int, int] | None] = dict.fromkeys(files)
     for path in files:
         with suppress(OSError):
