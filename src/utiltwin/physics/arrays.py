@@ -43,12 +43,9 @@ def equation(function: Callable[_P, Number]) -> Callable[_P, Array]:
     def safe(*args: _P.args, **kwargs: _P.kwargs) -> Array:
         given: tuple[Any, ...] = args
         named: dict[str, Any] = kwargs
-        result = as_array(
-            quiet(
-                *[np.float64(a) if type(a) in _PLAIN else a for a in given],
-                **{name: np.float64(a) if type(a) in _PLAIN else a for name, a in named.items()},
-            )
-        )
+        if named:
+            named = {name: np.float64(a) if type(a) in _PLAIN else a for name, a in named.items()}
+        result = np.asarray(quiet(*[np.float64(a) if type(a) in _PLAIN else a for a in given], **named), np.float64)
         infinite = np.isinf(result)
         if np.count_nonzero(infinite):
             result = np.where(infinite, np.nan, result)

@@ -1,14 +1,19 @@
 """Runs every kind's model in an order in which assets can take values from one another."""
 
 from collections import defaultdict
-from functools import cache
+from collections.abc import Sequence
+from functools import cache, lru_cache
 from graphlib import TopologicalSorter
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from utiltwin.kinds import Checked, Computed, Input, Link, Member, Values
 from utiltwin.physics.arrays import Array, Flags
+from utiltwin.physics.timeseries import Columns
 from utiltwin.plant.model import Asset, Plant
+from utiltwin.plant.topology import Topology
 from utiltwin.twin.group import Evaluation, Group
 from utiltwin.twin.steps import Steps
 
@@ -17,13 +22,19 @@ Address = tuple[Group, int]
 
 class Models:
     def __init__(self, plant: Plant) -> None:
-        self._topology = plant.topology
         alike: dict[object, list[Asset]] = defaultdict(list)
         for asset, depth in depths(plant).items():
             alike[depth, asset.kind, tuple(asset.options.items())].append(asset)
         self.groups = [Group(assets, plant.site.atmosphere) for assets in alike.values()]
         self.address = {asset: (group, column) for group in self.groups for column, asset in enumerate(group.assets)}
         self._feeds = {group: self._feeds_of(group) for group in self.groups}
+        self._networks = {
+            asset: [asset] * asset.kind.is_member + plant.topology.find(asset, "connected")
+            for asset in self.address
+            if asset.kind.sees_members
+        }
+        in_networks = {member for members in self._networks.values() for member in members}
+        self._seats = {asset: _Seat(asset, *self.address[asset], plant.topology) for asset in in_networks}
 
     def evaluate(self, points: Array, steps: Steps) -> dict[Group, tuple[Evaluation, Flags]]:
         """Each group's evaluation, and where an input of its assets is unknown."""
@@ -35,8 +46,9 @@ class Models:
             group.past.advance(steps.time, steps.elapsed, steps.covered)
             for feed in self._feeds[group]:
                 taken = feed.take(known, len(points))
-                values[feed.name] = np.array(np.broadcast_to(values[feed.name], blind.shape), order="F")
-                values[feed.name][:, feed.columns] = taken
+                filled = np.empty(blind.shape, order="F")
+                filled[:], filled[:, feed.columns] = values[feed.name], taken
+                values[feed.name] = filled
                 blind[:, feed.columns] |= np.isnan(taken)
             members = self.members(group, given) if group.kind.sees_members else ()
             evaluation = group.evaluate(values, members)
@@ -44,27 +56,23 @@ class Models:
             results[group] = evaluation, blind
         return results
 
-    def _feeds_of(self, group: Group) -> list["_Feed"]:
+    def _feeds_of(self, group: Group) -> list["Feed"]:
         takers: dict[tuple[str, Link], dict[int, list[Address]]] = defaultdict(dict)
         for column, asset in enumerate(group.assets):
             for name, (link, others) in asset.links.items():
                 takers[name, link][column] = [self.address[other] for other in others]
-        return [_Feed(name, link, sources) for (name, link), sources in takers.items()]
+        return [Feed(name, link, sources) for (name, link), sources in takers.items()]
 
     def members(self, group: Group, given: dict[Group, Values]) -> list[list[Member]]:
         @cache
-        def member(asset: Asset) -> Member:
-            its, column = self.address[asset]
-            own = slice(column, column + 1)
-            values = {name: v[:, own] if isinstance(v, np.ndarray) else v for name, v in given[its].items()}
-            present = {name: flags[:, own] for name, flags in its.present.items()}
-            feeders = tuple(feeder.name for feeder in self._topology.upstream[asset])
-            return Member(asset.name, its.kind(values, present, its.past), asset.start, asset.end, feeders)
+        def varying(its: Group) -> Values:
+            return {name: value for name, value in given[its].items() if value is not its.fixed.get(name)}
 
-        return [
-            [member(other) for other in [asset] * group.kind.is_member + self._topology.find(asset, "connected")]
-            for asset in group.assets
-        ]
+        @cache
+        def member(seat: _Seat) -> Member:
+            return seat.member(varying(seat.group))
+
+        return [[member(self._seats[other]) for other in self._networks[asset]] for asset in group.assets]
 
 
 def depths(plant: Plant) -> dict[Asset, int]:
@@ -87,19 +95,41 @@ def _is_computed(asset: Asset, name: str) -> bool:
     return field is None or isinstance(field, Computed)
 
 
-class _Feed:
+class _Seat:
+    """A network member's column of its group. What never changes of it is cut out only once."""
+
+    def __init__(self, asset: Asset, group: Group, column: int, topology: Topology) -> None:
+        self._asset, self.group, self._own = asset, group, np.s_[:, column : column + 1]
+        self._fixed = {n: _alone(v.item(column)) if isinstance(v, np.ndarray) else v for n, v in group.fixed.items()}
+        self._present = {name: _alone(flags.item(column)) for name, flags in group.present.items()}
+        self._feeders = tuple(feeder.name for feeder in topology.upstream[asset])
+
+    def member(self, varying: Values) -> Member:
+        asset = self._asset
+        own = {name: v[self._own] if isinstance(v, np.ndarray) else v for name, v in varying.items()}
+        model = asset.kind(self._fixed | own, self._present, self.group.past)
+        return Member(asset.name, model, asset.start, asset.end, self._feeders)
+
+
+@lru_cache(maxsize=1024, typed=True)
+def _alone(value: float) -> NDArray[Any]:
+    """As an array of one row and one column. Most values recur, and so share theirs."""
+    return np.broadcast_to(value, (1, 1))
+
+
+class Feed:
     """One linked input of a group: where its terms stand, and how they combine."""
 
     def __init__(self, name: str, link: Link, sources: dict[int, list[Address]]) -> None:
         self.name, self.link = name, link
-        self.columns = np.array(list(sources))
+        self.columns, self._takers = _index(list(sources)), len(sources)
         terms = [address for addresses in sources.values() for address in addresses]
         self._terms = len(terms)
         self._starts = np.cumsum([0, *map(len, sources.values())])[:-1]
         places: dict[Group, list[tuple[int, int]]] = defaultdict(list)
         for term, (group, column) in enumerate(terms):
             places[group].append((term, column))
-        self._places = {group: np.array(pairs).T for group, pairs in places.items()}
+        self._places = {group: tuple(map(_index, zip(*pairs, strict=True))) for group, pairs in places.items()}
 
     def take(self, known: dict[Group, Values], rows: int) -> Array:
         terms = np.empty((rows, self._terms), order="F")
@@ -108,7 +138,7 @@ class _Feed:
             if np.shape(value)[1:] != (len(group.assets),):
                 value = np.broadcast_to(value, (rows, len(group.assets)))
             terms[:, places] = value[:, columns]
-        if self._terms == len(self.columns):
+        if self._terms == self._takers:
             return terms
         if self.link.how != "mean":
             combine = {"sum": np.add, "max": np.fmax, "min": np.fmin}[self.link.how]
@@ -116,3 +146,9 @@ class _Feed:
         unknown = np.isnan(terms)
         total = np.add.reduceat(np.where(unknown, 0, terms), self._starts, axis=1)
         return np.asarray(total / np.add.reduceat(~unknown, self._starts, axis=1, dtype=float))
+
+
+def _index(columns: Sequence[int]) -> Columns:
+    """A slice where they follow one another, which is several times as quick."""
+    run = range(columns[0], columns[0] + len(columns))
+    return slice(run.start, run.stop) if list(columns) == list(run) else np.array(columns)

@@ -104,11 +104,14 @@ class Condenser(Exchanger):
         cooling = np.where(self.has("cooling"), self.cooling, self.duty / cycle.rejected_heat(1.0, efficiency))
         # The two heats differ where its own meters and the compressor disagree, or the compressor is worn.
         scale = self.duty / cycle.rejected_heat(cooling, efficiency)
-        clean = replace(self.unit(cycle, cooling), condenser=Side(inlet, self.clean_resistance(inlet) * scale))
-        watered = replace(clean, condenser=Side(inlet, self.clean_resistance(inlet, self.rated_flow) * scale))
-        now, cleaned = cycle.shaft_power(cooling, efficiency), clean.power()
+        clean, watered = (self.clean_resistance(inlet, flow) * scale for flow in (None, self.rated_flow))
+        # Three mended units along a new first axis, since one search for all takes no longer than for one.
+        resistances = np.stack(np.broadcast_arrays(clean, watered, clean))
+        subcoolings = np.stack(np.broadcast_arrays(cycle.subcooling, cycle.subcooling, self.rated_subcooling))
+        mended = replace(self.unit(cycle, cooling), condenser=Side(inlet, resistances), subcooling=subcoolings)
+        now, (cleaned, with_water, purged) = cycle.shaft_power(cooling, efficiency), mended.power()
         return {
             "fouled": self.electric(now - cleaned),
-            "low_flow": self.electric(cleaned - watered.power()),
-            "non_condensables": self.electric(now - replace(clean, subcooling=self.rated_subcooling).power()),
+            "low_flow": self.electric(cleaned - with_water),
+            "non_condensables": self.electric(now - purged),
         }

@@ -3,8 +3,8 @@
 import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import reduce
-from typing import TypeVar
+from functools import lru_cache, reduce
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -30,6 +30,7 @@ class System:
     def __init__(self, members: Sequence[Member]) -> None:
         self.parts = {member.name: member.model for member in members if isinstance(member.model, Passage)}
         self.feeders = {m.name: [f for f in m.feeders if f in self.parts] for m in members if m.name in self.parts}
+        self._layout = _layout_of(tuple((name, tuple(own)) for name, own in self.feeders.items()))
         self.fans = self.of(Fan)
         air = next(iter((self.fans or self.parts).values()), None)
         self.pressure: Number = air.barometric_pressure if air else np.nan
@@ -41,22 +42,19 @@ class System:
 
     def set_air(self, density: Number, viscosity: Number) -> None:
         self.density, self.viscosity = density, viscosity
-        ends = _ends(self.feeders)
+        ends = self._layout.ends
         self.edges = {name: part.edge(name, *ends[name], density) for name, part in self.parts.items()}
 
     def of(self, sort: type[Sort]) -> dict[str, Sort]:
         return {name: part for name, part in self.parts.items() if isinstance(part, sort)}
 
-    def upstream(self, name: str) -> list[str]:
-        found = list(self.feeders[name])
-        for part in found:
-            found += [feeder for feeder in self.feeders[part] if feeder not in found]
-        return found
+    def upstream(self, name: str) -> tuple[str, ...]:
+        return self._layout.upstream[name]
 
     def ductwork(self) -> list[str]:
         """The parts between the hoods and the first cyclone, filter or fan."""
-        plant = {name for name, part in self.parts.items() if isinstance(part, Cyclone | Filter | Fan)}
-        return [name for name in self.parts if plant.isdisjoint([name, *self.upstream(name)])]
+        plant = {name for name, part in self.parts.items() if isinstance(part, (Cyclone, Filter, Fan))}
+        return [name for name in self.parts if name not in plant and plant.isdisjoint(self.upstream(name))]
 
     def collector(self) -> str | None:
         """The part with which the ductwork ends, if there is just one."""
@@ -138,13 +136,43 @@ class System:
 
     def lost(self, solution: Solution, name: str) -> Array:
         """The total pressure lost from the room to the end of a part."""
-        return self.pressure - solution.pressure[self.edges[name].end]
+        return solution.pressure[ROOM] - solution.pressure[self.edges[name].end]
 
     def suction(self, solution: Solution, name: str | None) -> Array:
         """What a wall tap at the end of a duct or branch reads below the room's pressure."""
         if name is None:
             return as_array(np.nan)
         return self.lost(solution, name) + pipes.velocity_pressure(solution.velocity[name], self.density)
+
+
+def solve_together(systems: Sequence[System], start: Solution | None) -> Solution:
+    """One moment of several systems, as one network around the room: hardly more work than one of them alone.
+
+    It has no solution if any of them has none.
+    """
+    edges = {name: edge for system in systems for name, edge in system.edges.items()}
+    air = {name: (system.density, system.viscosity) for system in systems for name in system.edges}
+    density, viscosity = as_array(list(air.values())).reshape(-1, 2).T
+    fluid = network.Fluid(lambda _: density, lambda _: viscosity, compressible=False)
+    return network.solve_each(list(edges.values()), fluid, {ROOM: systems[0].pressure}, start=start)
+
+
+class _Layout(NamedTuple):
+    ends: dict[str, tuple[str, str]]
+    upstream: dict[str, tuple[str, ...]]
+
+
+@lru_cache(maxsize=256)  # a live system is laid out again on every tick
+def _layout_of(parts: tuple[tuple[str, tuple[str, ...]], ...]) -> _Layout:
+    feeders = dict(parts)
+
+    def upstream(name: str) -> tuple[str, ...]:
+        found = list(feeders[name])
+        for part in found:
+            found += [feeder for feeder in feeders[part] if feeder not in found]
+        return tuple(found)
+
+    return _Layout(_ends(feeders), {name: upstream(name) for name in feeders})
 
 
 def _ends(feeders: Mapping[str, Sequence[str]]) -> dict[str, tuple[str, str]]:

@@ -19,7 +19,7 @@ from utiltwin.kinds import (
     unless,
 )
 from utiltwin.kinds.dust._air import IDLING, InAir, efficiency_input, from_fan
-from utiltwin.kinds.dust._system import System
+from utiltwin.kinds.dust._system import System, solve_together
 from utiltwin.kinds.dust.gate import Gate
 from utiltwin.physics import dust, machines
 from utiltwin.physics.arrays import Array, Flags, Number, ratio
@@ -101,22 +101,18 @@ class Network(InAir):
         return self.running_with(self.flow, 1e-3) * (1 + np.nan_to_num(gates))
 
     def expect(self) -> Values:
-        earlier: dict[int, Solution] = vars(self.past).setdefault("solutions", {})
         self._problems: dict[str, list[Number]] = {}
         leak = dust.leak_flow(self.flow, self.branch_flow, self.leak_allowance)
         flow, leak, _ = np.broadcast_arrays(self.flow, leak, self.leak_allowance)
         flows: list[Number] = [np.nan] * len(self.members)
         suctions, leak_drops = flows.copy(), flows.copy()
-        for column, members in enumerate(self.members):
-            system, own = System(members), slice(column, column + 1)
-            if system.fans:
-                solution = earlier[column] = system.solve(earlier.get(column))
-                self._note_problem(column, solution)
-                flows[column] = system.fan_flow(solution)
-                load = ratio(flow[:, own], flows[column])
-                suctions[column] = system.suction(solution, system.collector()) * load**2
-                useful = ratio(flow[:, own] - leak[:, own], flows[column])
-                leak_drops[column] = _added_drop(system, solution, useful, load)
+        for column, system, solution in self._solved():
+            own = slice(column, column + 1)
+            flows[column] = system.fan_flow(solution)
+            load = ratio(flow[:, own], flows[column])
+            suctions[column] = system.suction(solution, system.collector()) * load**2
+            useful = ratio(flow[:, own] - leak[:, own], flows[column])
+            leak_drops[column] = _added_drop(system, solution, useful, load)
         return {
             "flow": self._by_asset(flows),
             "suction": self._by_asset(suctions),
@@ -135,6 +131,19 @@ class Network(InAir):
 
     def cautions(self, expected: Values) -> dict[str, Flags]:
         return {problem: self._by_asset(where) > 0 for problem, where in self._problems.items()}
+
+    def _solved(self) -> list[tuple[int, System, Solution]]:
+        """The systems that have a fan, each with its column and its solution."""
+        earlier: dict[int | None, Solution] = vars(self.past).setdefault("solutions", {})
+        systems = {column: system for column, system in enumerate(map(System, self.members)) if system.fans}
+        if len(systems) > 1 and len(self.past.time) == 1:
+            together = earlier[None] = solve_together(list(systems.values()), earlier.get(None))
+            if together.converged.all():
+                return [(column, system, together) for column, system in systems.items()]
+        for column, system in systems.items():
+            earlier[column] = system.solve(earlier.get(column))
+            self._note_problem(column, earlier[column])
+        return [(column, system, earlier[column]) for column, system in systems.items()]
 
     def _note_problem(self, column: int, solution: Solution) -> None:
         if problem := solution.problem():
@@ -156,8 +165,9 @@ def _gate_pattern(members: Sequence[Member]) -> Number:
 def _added_drop(system: System, solution: Solution, lower: Array, higher: Array) -> Number:
     """How much more the parts behind the ductwork lose at one multiple of the solved flow than at another."""
     added: Number = 0.0
+    whole = system.fan_flow(solution)
     for name in sorted(system.parts.keys() - system.fans.keys() - set(system.ductwork())):
         exponent = getattr(system.edges[name], "exponent", 2.0)
-        share = ratio(solution.flow[name], system.fan_flow(solution))
+        share = ratio(solution.flow[name], whole)
         added = added + share * solution.drop[name] * (np.abs(higher) ** exponent - np.abs(lower) ** exponent)
     return added

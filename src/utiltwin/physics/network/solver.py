@@ -100,13 +100,18 @@ class _Column:
     """One number for each of several edges or nodes, of which any may vary by moment."""
 
     def __init__(self, values: Sequence[Number | Flags]) -> None:
-        self.varying = {i: v for i, v in enumerate(values) if isinstance(v, np.ndarray | list) and np.ndim(v)}
-        self._steady = np.array([0.0 if i in self.varying else v for i, v in enumerate(values)], dtype=np.float64)
+        arrays = {i: np.asarray(v) for i, v in enumerate(values) if isinstance(v, np.ndarray | list)}
+        self.shapes = {array.shape for array in arrays.values()}
+        self._varying = {i: array for i, array in arrays.items() if array.size != 1}
+        steady = list(values)
+        for i, array in arrays.items():
+            steady[i] = 0.0 if i in self._varying else array.item()
+        self._steady = np.array(steady, dtype=np.float64)
 
     def at(self, shape: tuple[int, ...], moments: range) -> Array:
         table = np.empty((len(moments), len(self._steady)))
         table[:] = self._steady
-        for i, values in self.varying.items():
+        for i, values in self._varying.items():
             table[:, i] = np.broadcast_to(values, shape).flat[moments.start : moments.stop]
         return table
 
@@ -135,7 +140,7 @@ def _solve(
     by_node = [_Column([given.get(node, 0.0) for node in graph.nodes]) for given in (pressures, demands, heights)]
     shared = [_Column(fluid.state), *by_node, _Column([edge.open for edge in edges])]
     columns = shared + [column for group in numbers.values() for column in group]
-    shape = np.broadcast_shapes(*{np.shape(values) for column in columns for values in column.varying.values()})
+    shape = np.broadcast_shapes(*{shape for column in columns for shape in column.shapes})
     fixed = np.array([node in pressures for node in graph.nodes], dtype=bool)
     one_way = np.array([edge.one_way for edge in edges], dtype=bool)
     count, size = math.prod(shape), max(_CELLS // len(graph.nodes), 1)
