@@ -157,10 +157,40 @@ def test_spikes_are_withheld_and_several_raise_an_alarm():
 
 def test_a_real_step_gets_through():
     columns = healthy()
-    columns["power"][700:] += 500
+    columns["power"][700:] += 150
     run = Run(columns)
     assert run.withheld() == [("power", 700), ("power", 701)]
     assert list(run.raised) == [("chiller", "inefficient")]
+
+
+@pytest.mark.parametrize(("code", "scale"), [(32767, 1), (65535, 1), (-9999, 1), (32767, 0.01)])
+def test_a_jump_to_a_usual_code_is_no_reading(code, scale):
+    columns = healthy()
+    columns["power"][700:900] = np.float32(code * scale)
+    run = Run(columns, PLANT.replace("range: [0, 2000]", f"scale: {scale}"))
+    assert run.withheld() == [("power", row) for row in range(700, 900)]
+    assert list(run.raised) == run.cleared == [("power", "no_reading")]
+    assert 'a usual code for "no reading"' in run.raised["power", "no_reading"].diagnosis.message
+    assert np.nansum(run.findings.excess_kw) == 0
+
+
+def test_a_reading_may_pass_through_such_a_number():
+    columns = healthy()
+    columns["load"] = np.round(columns["load"] * 40)
+    columns["load"][np.argmin(np.abs(columns["load"] - 32767))] = 32767
+    assert Run(columns).withheld() == []
+
+
+@pytest.mark.parametrize("factor", [1000, 5, 0.001])
+def test_a_meter_with_a_wrong_scale_is_a_sensor_alarm_and_never_waste(factor):
+    columns = healthy()
+    columns["power"][700:1100] *= factor
+    run = Run(columns, PLANT.replace(", range: [0, 2000]", ""))
+    assert list(run.raised) == run.cleared == [("chiller", "implausible")]
+    diagnosis = run.raised["chiller", "implausible"].diagnosis
+    assert (diagnosis.category, diagnosis.excess_kw) == ("sensor", None)
+    assert "expected" in diagnosis.evidence[0]
+    assert np.nansum(run.findings.excess_kw[:1100]) == 0
 
 
 def test_out_of_range():
@@ -196,8 +226,9 @@ def test_how_rows_are_cut_changes_nothing():
     columns["load"][500:503] = columns["warm"][900:1000] = np.nan
     columns["warm"] = np.round(columns["warm"], 2)
     columns["warm"][1100:1300], columns["on"][1100:1200] = 30, 0
+    columns["power"][1350:1450] = -9999
     whole = Run(columns)
-    assert len(whole.raised) == 4
+    assert len(whole.raised) == 5
     twin = Twin(whole.plant, STEP)
     cuts = sorted({0, ROWS, *range(435, 460), *range(698, 735), *np.random.default_rng(0).integers(0, ROWS, 150)})
     parts = [twin.step(part(whole.given, slice(*ends))) for ends in pairwise(cuts)]

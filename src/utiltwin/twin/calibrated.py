@@ -92,7 +92,7 @@ class Calibrated:
             for other, tilt in driver.tilts.items():
                 total = total + tilt.at(position(name), tilt_factor(position(other)))
         total = np.clip(total, *self._bounds)
-        return expected * (1 + total) if self._field.scales else expected + total
+        return np.asarray(expected * (1 + total) if self._field.scales else expected + total)
 
     def error(self, expected: Array, tolerance: Array, values: Values) -> tuple[Array, dict[str, Flags]]:
         """The model's part of the band, given what it would be without calibration; and which drivers are outside."""

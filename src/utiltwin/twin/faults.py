@@ -7,12 +7,14 @@ import numpy as np
 from utiltwin.kinds import Fault
 from utiltwin.kinds.faults import Evidence
 from utiltwin.physics.arrays import Array, Flags
-from utiltwin.physics.timeseries import MovingMean
+from utiltwin.physics.timeseries import MovingMean, hold
 from utiltwin.plant.abilities import can_judge
 from utiltwin.plant.model import Asset, Plant
+from utiltwin.twin import implausible
 from utiltwin.twin.causes import Causes
 from utiltwin.twin.comparison import Comparer, Comparison
 from utiltwin.twin.group import Group
+from utiltwin.twin.quotes import Quotes
 from utiltwin.twin.steps import Steps
 from utiltwin.twin.watch import Edge, Watch
 
@@ -43,7 +45,7 @@ class FaultFinder:
         self._columns: dict[Group, dict[Fault, slice]] = {group: {} for group in comparer.models.groups}
         self.faults: list[tuple[Asset, Fault]] = []
         for group, columns in self._columns.items():
-            for fault in group.kind.faults:
+            for fault in (*group.kind.faults, *implausible.meter_faults(group.kind)):
                 if any(can_judge(asset, fault) for asset in group.assets):
                     columns[fault] = slice(len(self.faults), len(self.faults) + len(group.assets))
                     self.faults += [(asset, fault) for asset in group.assets]
@@ -52,7 +54,10 @@ class FaultFinder:
         self._is_energy = np.array([fault.category == "energy" for _, fault in self.faults], bool)
         self._when_off = np.array([fault.when_off for _, fault in self.faults], bool)
         self._possible = np.array([can_judge(asset, fault) for asset, fault in self.faults], bool)
+        self._meters = np.flatnonzero([fault.name == implausible.NAME for _, fault in self.faults])
+        self._misreads = np.zeros(len(self._meters), bool)
         self.causes = Causes(self.faults, self._possible, plant.topology)
+        self._quotes = Quotes(comparer.models, plant.topology)
         self.watch = Watch(
             [(asset.name, fault.name) for asset, fault in self.faults],
             np.array([asset.timing.alarm_on for asset, _ in self.faults]),
@@ -77,7 +82,7 @@ class FaultFinder:
     def judge(self, comparison: Comparison, steps: Steps) -> Verdict:
         score = self._scores(comparison)
         score[~((comparison.settled[:, self.asset_of] | self._when_off) & self._possible)] = np.nan
-        doubted = (self.per_asset((score >= 1) & self.is_sensor) > 0)[:, self.asset_of] & self._is_energy
+        doubted = (self.per_asset(self._doubts(score)) > 0)[:, self.asset_of] & self._is_energy
         score[doubted] = np.nan
         judged, holding = ~np.isnan(score), self.watch.latch(score)
         running = (comparison.operating > 0)[:, self.asset_of] | self._when_off
@@ -89,6 +94,14 @@ class FaultFinder:
         duty, _ = self._duty.update(np.sign(comparison.operating), steps.elapsed, _WEEK)
         usual = self._usual(excess, costing, holding | active, steps)
         return Verdict(judged, holding, explained, active, excess, usual, duty, edges)
+
+    def _doubts(self, score: Array) -> Flags:
+        """Where a sensor fault shows. A wrong meter stays wrong in modes in which it cannot be judged."""
+        doubts, meters = (score >= 1) & self.is_sensor, score[:, self._meters]
+        if self._misreads.any() or (meters >= 1).any():
+            doubts[:, self._meters] = misreads = hold(meters >= 1, ~np.isnan(meters), self._misreads)
+            self._misreads = misreads[-1]
+        return np.asarray(doubts)
 
     def _scores(self, comparison: Comparison) -> Array:
         score = np.empty((len(comparison.operating), len(self.faults)), order="F")
@@ -110,6 +123,7 @@ class FaultFinder:
         for group, columns in self._columns.items() if priced.any() else ():
             if wanted := {fault.name: own for fault, own in columns.items() if priced[own].any()}:
                 evaluation = comparison.evaluations[group]
+                evaluation.model.quotes = self._quotes.gather(group, comparison.evaluations, len(costing))
                 watts = evaluation.model.excess(evaluation.expected)
                 for name, own in wanted.items():
                     finite = np.where(np.isinf(watts[name]), np.nan, watts[name])

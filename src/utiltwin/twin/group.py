@@ -101,9 +101,9 @@ class Group:
         for name, (share, floor) in self._model_error.items():
             variance = (share * expected[name]) ** 2 + floor**2
             if name in self._calibrated:
-                error, outside = self._calibrated[name].error(expected[name], np.sqrt(variance), values)
+                error, drivers = self._calibrated[name].error(expected[name], np.sqrt(variance), values)
                 variance = error**2
-                for driver, flags in outside.items():
+                for driver, flags in drivers.items():
                     text = f"The {driver.replace('_', ' ')} is outside what calibration saw, so the band is wider"
                     unseen[text] = unseen.get(text, False) | (flags & ~np.isnan(expected[name]) & (operating > 0))
             variance = variance * widening**2

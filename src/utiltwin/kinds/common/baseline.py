@@ -86,7 +86,8 @@ class _Beyond(Deviation):
     size: float
 
     def score(self, evidence: Evidence) -> Array:
-        band, expected = evidence.bands[self.quantity.name], evidence.expected[self.quantity.name]
+        name = vars(self)["quantity"].name  # a type checker takes a field on an instance for its array
+        band, expected = evidence.bands[name], evidence.expected[name]
         return np.asarray(super().score(evidence) * band / np.maximum(band, self.share * np.abs(expected) + self.size))
 
 

@@ -9,7 +9,7 @@ from utiltwin.physics.arrays import Array
 from utiltwin.physics.timeseries import MovingMean
 from utiltwin.plant.fit import KNOTS, Driver, QuantityFit
 from utiltwin.studies.calibrate.bench import Bench
-from utiltwin.studies.calibrate.correction import Correction, seen_range
+from utiltwin.studies.calibrate.correction import Correction, Term, seen_range
 from utiltwin.studies.calibrate.parameters import ParameterFit
 from utiltwin.studies.calibrate.statistics import FOLDS, clipped, folds_of, robust_error
 from utiltwin.twin.calibrated import knot_position
@@ -75,7 +75,7 @@ class QuantityFitter:
         positions = {name: knot_position(values, *seen_range(values)) for name, values in self._drivers.items()}
         best, least = None, robust_error(self._held_out(None))
         for count in range(min(_MOST_CURVES, self.rows // _ROWS_PER_CURVE) + 1):
-            chosen = best.terms if best else ()
+            chosen: tuple[Term, ...] = best.terms if best else ()
             further = [(name, name) for name in positions] + [(a, by) for a, b in chosen if a == b for by in positions]
             choices = [(*chosen, term) for term in dict.fromkeys(further) if term not in chosen] if count else [()]
             before = best

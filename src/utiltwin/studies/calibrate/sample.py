@@ -36,7 +36,8 @@ class Sample:
                 self.start = float(readings.time[0])
             self.end, run = float(readings.time[-1]), (self.rows + np.arange(len(readings.time))) // _RUN
             self.rows += len(run)
-            part = self._arrays(self.twin.step(readings)) | {"rank": (run * _GOLDEN % 1)[:, None]}
+            part = self._arrays(self.twin.step(readings))
+            part["rank"] = np.asarray(run * _GOLDEN % 1, float)[:, None]
             parts.append(_ranked_below(share, part))
             most = np.clip(_MOST_VALUES // sum(a.shape[1] for a in part.values()), _FEWEST_ROWS, _MOST_ROWS)
             if self.rows * share > most:
@@ -64,7 +65,7 @@ class Sample:
                 arrays[group, "remembered", name] = np.broadcast_to(given, shape)
                 arrays[group, "recalled", name] = np.broadcast_to(result, shape)
             for name in group.checks:
-                arrays[group, "usable", name] = usable[:, comparer.checks_of(group, name)]
+                arrays[group, "usable", name] = usable[:, comparer.checks_of(group, name)].astype(float)
         return arrays
 
 

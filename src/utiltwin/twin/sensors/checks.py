@@ -1,5 +1,7 @@
 """Runs the checks, withholds the readings in doubt, and raises the alarms."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from utiltwin.physics.arrays import Array, Flags
@@ -11,17 +13,32 @@ from utiltwin.twin.models import Models
 from utiltwin.twin.readings import Quality, Readings
 from utiltwin.twin.sensors import wording
 from utiltwin.twin.sensors.absence import Absence
+from utiltwin.twin.sensors.codes import UsualCodes
 from utiltwin.twin.sensors.frozen import Frozen
 from utiltwin.twin.sensors.habits import Habits
-from utiltwin.twin.sensors.relations import Relations
+from utiltwin.twin.sensors.relations import Columns, Relations
 from utiltwin.twin.sensors.spikes import Spikes
 from utiltwin.twin.steps import Steps
-from utiltwin.twin.watch import Edge, Watch
+from utiltwin.twin.watch import Edge, Key, Watch
 
 _MINUTE, _HOUR = 60.0, 3600.0
 _EMPTY_CELLS = 12
 """A log may have so many in a row without an alarm."""
 _SPIKE_ROWS = 100
+
+
+class _Keys(Sequence[Key]):
+    """Each point with the first fault, then each with the next. As a list they would take 26 MB on a large site."""
+
+    def __init__(self, points: Sequence[Point], faults: Sequence[str]) -> None:
+        self._points, self._faults = points, faults
+
+    def __len__(self) -> int:
+        return len(self._points) * len(self._faults)
+
+    def __getitem__(self, column: int) -> Key:  # type: ignore[override]
+        fault, point = divmod(range(len(self))[column], len(self._points))
+        return self._points[point].name, self._faults[fault]
 
 
 class SensorChecks:
@@ -33,9 +50,11 @@ class SensorChecks:
         spike_window = max(_HOUR, _SPIKE_ROWS * step)
         self._habits, self._spikes = Habits(relations.rests_at), Spikes(relations, spike_window)
         self._frozen, self._absence = Frozen(plant, relations, step), Absence(plant, relations, log_step is None)
+        self._codes = UsualCodes(plant, relations.measures)
         self._follows_moves = bool((relations.measures | self._frozen.stated).any())
         self._last = np.full(count, np.nan)
-        self._given = self._passed = Readings.of(np.zeros(0), np.zeros((0, count)))
+        self._sent = self._given = self._passed = Readings.of(np.zeros(0), np.zeros((0, count)))
+        """The latest readings: as they came, without codes for "no reading", and after all checks."""
 
         def on(usual: float) -> float:
             return usual if plant.timing.alarm_on is None else plant.timing.alarm_on
@@ -49,7 +68,7 @@ class SensorChecks:
         }
         self._own = {fault: slice(place * count, (place + 1) * count) for place, fault in enumerate(delays)}
         self.watch = Watch(
-            [(point.name, fault) for fault in delays for point in plant.points],
+            _Keys(plant.points, tuple(delays)),
             *(np.concatenate([np.full(count, pair[end], float) for pair in delays.values()]) for end in (0, 1)),
         )
 
@@ -57,11 +76,12 @@ class SensorChecks:
         """The readings without those that are in doubt."""
         if not len(self._given.time):  # what was frozen before a restart is in doubt until it moves
             self._frozen.suspect |= self.watch.active[self._own["frozen"]]
-        self._given, values = readings, readings.values
+        self._sent, extremes = readings, (np.fmin.reduce(readings.values), np.fmax.reduce(readings.values))
+        self._given = readings = _without(readings, *self._codes.find(readings.values, *extremes))
+        values = readings.values
         holding, judged = (np.zeros((len(values), len(self.watch.keys)), bool, order="F") for _ in range(2))
         shown = {fault: (holding[:, own], judged[:, own]) for fault, own in self._own.items()}
         doubted = np.zeros(values.shape, bool, order="F")
-        extremes = np.fmin.reduce(values), np.fmax.reduce(values)
         if len(columns := np.flatnonzero((extremes[0] < self._lowest) | (extremes[1] > self._highest))):
             outside = (values[:, columns] < self._lowest[columns]) | (values[:, columns] > self._highest[columns])
             shown["out_of_range"][0][:, columns] = doubted[:, columns] = outside
@@ -72,14 +92,9 @@ class SensorChecks:
         for rows in self._habits.blocks(len(values)) if self._follows_moves else ():
             self._follow(readings.time[rows], values[rows], rows, doubted[rows], shown)
         _, edges = self.watch.delay(holding, judged, steps)
-        if len(columns := np.flatnonzero(doubted.any(axis=0))):
-            values, quality = readings.values.copy(order="K"), readings.quality.copy(order="K")
-            withheld = doubted[:, columns] & (quality[:, columns] == 0)
-            values[:, columns] = np.where(withheld, np.nan, values[:, columns])
-            quality[:, columns] = np.where(withheld, Quality.BAD, quality[:, columns])
-            readings = Readings(readings.time, values, quality)
-        self._passed = readings
-        return readings, edges
+        columns = np.flatnonzero(doubted.any(axis=0))
+        self._passed = _without(readings, columns, doubted[:, columns] & (readings.quality[:, columns] == 0))
+        return self._passed, edges
 
     def _follow(
         self, time: Array, values: Array, rows: slice, doubted: Flags, shown: dict[str, tuple[Flags, Flags]]
@@ -117,9 +132,9 @@ class SensorChecks:
     def explain(self, point: Point) -> str:
         """Why the checks withheld the point's latest reading; empty if they did not."""
         at = -1, point.column
-        if not point.source or not len(self._given.time) or self._passed.quality[at] == self._given.quality[at]:
+        if not point.source or not len(self._given.time) or self._passed.quality[at] == self._sent.quality[at]:
             return ""
-        if evidence := self._evidence(point, "out_of_range", -1):
+        if evidence := self._evidence(point, "no_reading", -1) or self._evidence(point, "out_of_range", -1):
             return evidence
         if self._frozen.suspect[point.column]:
             return self._evidence(point, "frozen", -1)
@@ -138,8 +153,19 @@ class SensorChecks:
         if fault == "spikes":
             leap = self._spikes.latest.get(point.column)
             return wording.leaping(point, *leap) if leap else ""
+        if quality != self._sent.quality[row, point.column]:
+            return wording.coded(point, self._sent.values[row, point.column]) * (fault == "no_reading")
         if quality != Quality.GOOD:
             return f"it is {quality.name.lower()} while source {point.source} answers" * (fault == "no_reading")
         if fault == "out_of_range" and not point.plausible[0] <= value <= point.plausible[1]:
             return wording.outside(point, value)
         return wording.standing(point, value) if fault == "frozen" and self._passed.quality[row, point.column] else ""
+
+
+def _without(readings: Readings, columns: Columns, withheld: Flags) -> Readings:
+    if not withheld.any():
+        return readings
+    values, quality = readings.values.copy(order="K"), readings.quality.copy(order="K")
+    values[:, columns] = np.where(withheld, np.nan, values[:, columns])
+    quality[:, columns] = np.where(withheld, Quality.BAD, quality[:, columns])
+    return Readings(readings.time, values, quality)

@@ -46,7 +46,7 @@ class Frozen:
         if not len(busy):
             return None
         same, changed = same[:, busy] & (values[:, busy] != self._relations.rests_at[busy]), step[:, busy] > 0
-        run, limit = running_total(same, changed, self._run[busy]), self._limit[busy]  # type: ignore[arg-type]
+        run, limit = running_total(same, changed, self._run[busy]), self._limit[busy]
         ended = shifted(run, self._run[busy]) * changed
         ordinary = (ended > 1) & (ended < limit * self._patience[busy])
         self._longest[busy] = np.maximum(self._longest[busy], (ended * ordinary).max(axis=0))

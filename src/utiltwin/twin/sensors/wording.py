@@ -25,6 +25,10 @@ def outside(point: Point, value: float) -> str:
     return f"it reads {reading(point, value)}, and must be {limit}"
 
 
+def coded(point: Point, value: float) -> str:
+    return f'it jumped to {reading(point, value)}, a usual code for "no reading"'
+
+
 def standing(point: Point, value: float) -> str:
     return f"it stands at {reading(point, value)} while related readings move"
 
