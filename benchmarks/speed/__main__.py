@@ -50,9 +50,8 @@ def main() -> None:
     results = {name: measure(name, options.rounds) for name in options.only or ROWS}
     if options.json:
         rows = [{"row": name, **row.to_json()} for name, own in results.items() for row in own]
-        print(
-            json.dumps({"hardware": hardware(), "load_before": load, "rounds": options.rounds, "rows": rows}, indent=2)
-        )
+        run = {"hardware": hardware(), "load_before": load, "rounds": options.rounds}
+        print(json.dumps(run | {"rows": rows}, indent=2))
     else:
         print(markdown([row for own in results.values() for row in own]))
         print(f"\n{hardware()}. Load before the run: {load:.1f}. Rounds: {options.rounds}.")

@@ -11,6 +11,7 @@ from itertools import islice
 from pathlib import Path
 from statistics import median
 
+import psutil
 from support.daemon import UTILTWIN
 from support.paths import EXAMPLES
 
@@ -33,13 +34,19 @@ class Run:
 
 
 def _run(command: Sequence[object]) -> Run:
-    started, peak = time.perf_counter(), 0.0
-    with subprocess.Popen([str(part) for part in command], stdout=subprocess.PIPE, text=True) as process:
-        output = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-        peak = usage.ru_maxrss * 1024 / 1e6
-    require(status == 0, f"{command[1]} failed")
-    return Run(time.perf_counter() - started, usage.ru_utime + usage.ru_stime, peak, output)
+    """Memory is sampled, since the peak that the system reports for a child includes its parent's."""
+    started, used, peak = time.perf_counter(), os.times(), 0
+    with psutil.Popen([str(part) for part in command], stdout=subprocess.PIPE, text=True) as process:
+        while True:
+            try:
+                output, _ = process.communicate(timeout=0.1)
+                break
+            except subprocess.TimeoutExpired:
+                peak = max(peak, process.memory_info().rss)
+    seconds, now = time.perf_counter() - started, os.times()
+    require(process.returncode == 0, f"{command[1]} failed")
+    cpu = now.children_user + now.children_system - used.children_user - used.children_system
+    return Run(seconds, cpu, peak / 1e6, output)
 
 
 def _in_turns(commands: Sequence[Sequence[object]], rounds: int) -> list[tuple[Run, ...]]:

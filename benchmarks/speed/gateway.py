@@ -33,15 +33,8 @@ class Unavailable(Exception):
 def prepare() -> list[str]:
     """Install it in an environment of its own. Returns what to put before a command to leave it loopback alone."""
     as_root = [] if os.geteuid() == 0 else ["--map-root-user"]
-    isolated = [
-        "unshare",
-        *as_root,
-        "-n",
-        "sh",
-        "-c",
-        'PATH="$PATH:/usr/sbin:/sbin" ip link set lo up && exec "$@"',
-        "-",
-    ]
+    with_loopback = 'PATH="$PATH:/usr/sbin:/sbin" ip link set lo up && exec "$@"'
+    isolated = ["unshare", *as_root, "-n", "sh", "-c", with_loopback, "-"]
     _run([*isolated, "true"], "no network namespace can be made")
     if not (_HOME / "installed").exists():
         _run([sys.executable, "-m", "venv", str(_HOME)], "its environment cannot be made")

@@ -154,8 +154,9 @@ class Ours:
         """That the whole path was at work. Returns what shows it."""
         health, contestant = self.daemon.get("health"), self.contestant
         states = [asset["state"] for asset in self.daemon.get("assets")["assets"]]
-        require(contestant.per("values", "s") > 0.9 * points, "values are missing at the broker")
-        require(contestant.per("changes", "values") > 0.5, "the values at the broker do not change")
+        arriving, changing = contestant.per("values", "s"), contestant.per("changes", "values")
+        require(arriving > 0.9 * points, f"only {arriving:,.0f} good values a second reach the broker")
+        require(changing > 0.5, f"only {changing:.0%} of the values at the broker change")
         require(states.count("ok") > len(states) / 2, "the twin does not judge the assets")
         require(any(alarm["class"] == "energy" for alarm in self.daemon.alarms()), "the faults raised no alarm")
         require(len(self.daemon.history("plain_0")) > _WARM_UP, "the store lacks the readings")

@@ -25,7 +25,8 @@ FAULTS = {
 MONDAY_MORNING = 1_767_603_600
 _SECONDS = 7200
 _NAMING_KEYS = ("fed_by", "from", "to", "at")
-_TIMING = {"interval": "1 s", "settle": "5 s", "alarm_on": "5 s", "alarm_off": "5 s"}  # so that a short run has alarms
+_TIMING = {"interval": "1 s", "settle": "5 s"}  # so that assets are judged within a short run
+_QUICK_TO_ALARM = ("raw_pump1", "boiler_1")
 
 
 class Example:
@@ -49,6 +50,8 @@ class Example:
         points = {point.name for point in self.plant.points}
         for name, given in self.document["assets"].items():
             asset = {key: _prefixed(value, prefix) if key in _NAMING_KEYS else value for key, value in given.items()}
+            if name in _QUICK_TO_ALARM:
+                asset["timing"] = {"alarm_on": "5 s"}
             if "inputs" in given:
                 asset["inputs"] = {key: prefix + v if v in points else v for key, v in given["inputs"].items()}
             yield prefix + name, asset

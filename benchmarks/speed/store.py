@@ -26,8 +26,9 @@ def measure(folder: Path, rounds: int) -> list[Row]:
             tick = replace(samples, time=samples.time[row], values=samples.values[row], quality=samples.quality[row])
             store.append(tick)
     size = sum(path.stat().st_size for path in folder.iterdir())
+    given = samples.values[:, : len(plant.points)]
     back = StoreReader(folder, plant.site.atmosphere).rows([point.name for point in plant.points])
-    lossless = np.array_equal(np.concatenate([chunk.values for chunk in back]), readings.values, equal_nan=True)
+    lossless = np.array_equal(np.concatenate([chunk.values for chunk in back]), given, equal_nan=True)
     values = int(np.isfinite(samples.values).sum())  # an unknown value is not counted as one
     row = Row(
         f"Store: two hours of the example site, {len(samples.series):,} series a second",

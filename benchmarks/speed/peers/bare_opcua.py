@@ -1,6 +1,7 @@
 """Subscribes to nodes with a handler that only counts: URL FILE_OF_NODE_IDS."""
 
 import asyncio
+import logging
 import sys
 import time
 from pathlib import Path
@@ -27,4 +28,5 @@ async def main(url: str, names: list[str]) -> None:
             print(handler.changes, handler.changes, flush=True)
 
 
+logging.disable(logging.WARNING)
 asyncio.run(main(sys.argv[1], Path(sys.argv[2]).read_text().split()))

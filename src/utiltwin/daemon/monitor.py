@@ -9,6 +9,7 @@ from hashlib import sha256
 import numpy as np
 
 from utiltwin.daemon.acquisition import Acquisition, refuse_logs
+from utiltwin.daemon.refrigerants import prepare_refrigerants
 from utiltwin.daemon.schedule import Schedule
 from utiltwin.daemon.self_alarms import SelfAlarms
 from utiltwin.daemon.tasks import Supervised
@@ -42,6 +43,7 @@ class Monitor:
         self._ticks, self._tick_seconds, self._ticked_at = 0, 0.0, time.monotonic()
         self._worded_at = self._saved_at = 0.0
         self._rejection = ""
+        prepare_refrigerants(plant)
         self._twin = twin or Twin(plant)
         self._sampler = Sampler(self._twin)
         self._sources, self._outputs = Acquisition(), Supervised[Output]()
@@ -113,6 +115,7 @@ class Monitor:
         if (plant.store.path, plant.web.fixed_at_start) != (self.plant.store.path, self.plant.web.fixed_at_start):
             fixed = "web.tls, web.proxies, store.path and web.listen"
             raise InputError(f"{plant.path}: {fixed} change only at a start. Restart the daemon.")
+        prepare_refrigerants(plant)
         twin = Twin(plant)
         return plant, twin, Sampler(twin)
 

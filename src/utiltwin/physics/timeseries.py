@@ -40,19 +40,18 @@ def running_total(steps: Array, restart: Flags, before: Array) -> Array:
 
 
 def recur(keep: Array, add: Array, before: Array) -> Array:
-    """y[t] = keep[t] y[t-1] + add[t], in log2(rows) passes.
+    """y[t] = keep[t] y[t-1] + add[t], by joining the rows in pairs, and those again.
 
     >>> recur(np.full((3, 1), 0.5), np.ones((3, 1)), np.array([4.0])).ravel().tolist()
     [3.0, 2.5, 2.25]
     """
     if len(add) == 1:
         return keep * before + add
-    keep, total, span = keep.copy(order="K"), add.copy(order="K"), 1
-    total[0] += keep[0] * before
-    while span < len(total) and keep[span:].max(initial=0) > 1e-12:
-        total[span:] += keep[span:] * total[:-span]
-        keep[span:] *= keep[:-span]
-        span *= 2
+    first, second = slice(0, len(add) - 1, 2), slice(1, None, 2)
+    total = np.empty_like(add)
+    total[second] = recur(keep[second] * keep[first], keep[second] * add[first] + add[second], before)
+    total[0] = keep[0] * before + add[0]
+    total[2::2] = keep[2::2] * total[1:-1:2] + add[2::2]
     return total
 
 

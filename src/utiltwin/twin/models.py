@@ -142,10 +142,16 @@ class Feed:
             return terms
         if self.link.how != "mean":
             combine = {"sum": np.add, "max": np.fmax, "min": np.fmin}[self.link.how]
-            return np.asarray(combine.reduceat(terms, self._starts, axis=1))
+            return self._combined(combine, terms)
         unknown = np.isnan(terms)
-        total = np.add.reduceat(np.where(unknown, 0, terms), self._starts, axis=1)
-        return np.asarray(total / np.add.reduceat(~unknown, self._starts, axis=1, dtype=float))
+        total = self._combined(np.add, np.where(unknown, 0, terms))
+        return total / self._combined(np.add, 1.0 - unknown)
+
+    def _combined(self, how: np.ufunc, terms: Array) -> Array:
+        if len(terms) <= len(self._starts):
+            return np.asarray(how.reduceat(terms, self._starts, axis=1))
+        # On the long columns of a replay, reduceat is ten times as slow.
+        return np.array([how.reduce(own, axis=1) for own in np.split(terms, self._starts[1:], axis=1)]).T
 
 
 def _index(columns: Sequence[int]) -> Columns:

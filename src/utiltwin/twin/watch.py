@@ -35,7 +35,7 @@ class Watch:
 
     def restore(self, since: dict[Key, float]) -> set[Key]:
         """Take over alarms that were active before a restart. Returns the ones that are watched here."""
-        columns = [column for column, key in enumerate(self.keys) if key in since]
+        columns = [column for column, key in enumerate(self.keys) if key in since] if since else []
         self.active[columns] = self._latched[columns] = self._shown[columns] = True
         self.since[columns] = [since[self.keys[column]] for column in columns]
         return {self.keys[column] for column in columns}

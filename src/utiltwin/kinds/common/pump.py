@@ -1,4 +1,5 @@
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,7 @@ from utiltwin.kinds import (
     low,
     unless,
 )
-from utiltwin.kinds.common._liquid import Liquid
+from utiltwin.kinds.common._liquid import CHILLED, Liquid, with_chilling
 from utiltwin.kinds.common._pump_data import pump_set
 from utiltwin.physics import machines, pipes, pumps
 from utiltwin.physics.arrays import Array, Flags, only, ratio
@@ -41,6 +42,7 @@ from utiltwin.units import (
 
 NO_FLOW = 0.1
 """Below this share of its best-efficiency flow, a pump only churns."""
+_CHANGE = 0.1  # of head or flow, over which slopes are taken: about what a fault makes
 
 
 class Pump(Liquid):
@@ -54,6 +56,7 @@ class Pump(Liquid):
     name = "common.pump"
     meter = "power"
     service = "flow"
+    asks = CHILLED
 
     flow = Input(VOLUME_FLOW, "Through it.")
     inlet_pressure = Input(PRESSURE, "At its suction; a constant will do under an open tank.")
@@ -183,7 +186,7 @@ class Pump(Liquid):
 
     def operating(self) -> Array:
         # Any one sign of life will do: a pump against a shut valve has no flow, yet it runs.
-        rated_power = pump_set(vars(self)).power(self.rated_flow, 1.0, self.liquid_density())
+        rated_power = self._pump.power(self.rated_flow, 1.0, self.liquid_density())
         moving = np.fmax(self.flow / self.rated_flow / NO_FLOW, self.power / rated_power / 0.05)
         told = self._told_speed()
         blind = np.where(self.has("flow") | self.has("power"), moving, self.head / self._rated_head() / NO_FLOW)
@@ -192,7 +195,7 @@ class Pump(Liquid):
         return np.where(told < 0.05, 0.0, np.sign(np.abs(running)))
 
     def expect(self) -> Values:
-        pump, density, speed = pump_set(vars(self)), self.liquid_density(), self._speed()
+        pump, density, speed = self._pump, self.liquid_density(), self._speed()
         load = ratio(self.flow, speed * self.rated_flow)
         sound = (load > NO_FLOW) & ~pump.beyond_curve(self.flow, speed)
         head = only(sound, pump.curve.rise(self.flow, speed))
@@ -212,13 +215,28 @@ class Pump(Liquid):
 
     def excess(self, expected: Values) -> Values:
         density = self.liquid_density()
-        power = np.where(self.has("power"), self.power, pump_set(vars(self)).power(self.flow, self._speed(), density))
+        power = np.where(self.has("power"), self.power, self._pump.power(self.flow, self._speed(), density))
         lost = pumps.lost_power(power, self.flow, pipes.column_pressure(self.head, density), expected["efficiency"])
-        return {"worn": lost, "cavitating": lost, "dead_headed": power}
+        return dict.fromkeys(("worn", "cavitating"), with_chilling(self, lost)) | {"dead_headed": power}
+
+    def quote(self, expected: Values) -> Values:
+        """How it answers to less resistance: a drive slows it, and at a fixed speed it gives more flow."""
+        pump, density, speed = pump_set(vars(self)), self.liquid_density(), self._speed()
+        flow = only(~np.isnan(expected["power"]) & (self.operating() > 0), self.flow)
+        head, power, unknown = pump.curve.rise(flow, speed), pump.power(flow, speed, density), np.full((1, 1), np.nan)
+        if self.control == "variable_speed":
+            slowed = pump.power(flow, pump.curve.speed_for(flow, (1 - _CHANGE) * head), density)
+            return {"pressure_cost": (1 - slowed / power) / _CHANGE, "stiffness": unknown, "flow_gain": unknown}
+        more = (1 + _CHANGE) * flow
+        return {
+            "pressure_cost": unknown,
+            "stiffness": pipes.column_pressure(head - pump.curve.rise(more, speed), density) / _CHANGE,
+            "flow_gain": (power / flow - pump.power(more, speed, density) / more) / _CHANGE,
+        }
 
     def cautions(self, expected: Values) -> dict[str, Flags]:
         from_current = self.has("current") & ~self.has("power.given")
-        rated_power = pump_set(vars(self)).power(self.rated_flow, 1.0, self.liquid_density())
+        rated_power = self._pump.power(self.rated_flow, 1.0, self.liquid_density())
         return {
             str(machines.SPEED_RANGE): machines.SPEED_RANGE.outside(self._speed()),
             str(machines.FLOW_RANGE): machines.FLOW_RANGE.outside(self.load) & (not self.curve),
@@ -228,7 +246,7 @@ class Pump(Liquid):
         }
 
     def chart(self) -> Chart:
-        pump, speed = pump_set(vars(self)), self._speed()
+        pump, speed = self._pump, self._speed()
         flows = np.linspace(0, 1, 30) * np.minimum(1.4 * self.rated_flow, pump.largest_flow)
         curves = (
             Curve("At rated speed", np.ravel(flows), np.ravel(pump.curve.rise(flows))),
@@ -237,8 +255,12 @@ class Pump(Liquid):
         )
         return Chart("Pump curve", ("Flow", VOLUME_FLOW), ("Head", LENGTH), curves)
 
+    @cached_property
+    def _pump(self) -> pumps.PumpSet:
+        return pump_set(vars(self))
+
     def _rated_head(self) -> Array:
-        return pump_set(vars(self)).curve.rise(self.rated_flow)
+        return self._pump.curve.rise(self.rated_flow)
 
     def _has_speed(self) -> Flags:
         return self.has("speed") | self.has("relative_speed")
@@ -253,7 +275,7 @@ class Pump(Liquid):
         """A drive that does not report its speed is taken to run at the one that gives this flow and head."""
         if not (inferred := self._speed_is_inferred()).any():
             return self._told_speed()
-        return np.where(inferred, pump_set(vars(self)).curve.speed_for(self.flow, self.head), self._told_speed())
+        return np.where(inferred, self._pump.curve.speed_for(self.flow, self.head), self._told_speed())
 
     def _velocities(self) -> list[Array]:
         """At the two gauges; taken as nothing where the bore or the flow is not given."""

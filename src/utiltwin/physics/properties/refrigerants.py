@@ -4,18 +4,18 @@ Pressures are absolute, in Pa; temperatures in K; enthalpies in J/kg and entropi
 Everything is NaN beyond the tables: see `Refrigerant.temperature_range`.
 """
 
-from functools import cache
-
 import numpy as np
 
 from utiltwin.physics.arrays import Array, Number, equation, only
 from utiltwin.physics.properties._refrigerant_tables import MAX_SUPERHEAT, Tables, UnknownRefrigerantError
 from utiltwin.physics.ranges import Range
 
-__all__ = ["Refrigerant", "UnknownRefrigerantError", "refrigerant"]
+__all__ = ["Refrigerant", "UnknownRefrigerantError", "built", "refrigerant"]
+
+built: dict[str, "Refrigerant"] = {}
+"""By name, those whose tables are ready. They can be pickled, and then need no CoolProp."""
 
 
-@cache
 def refrigerant(name: str) -> "Refrigerant":
     """The refrigerant of this name, such as R717, Ammonia, R134a or R410A. The first call loads CoolProp.
 
@@ -27,7 +27,7 @@ def refrigerant(name: str) -> "Refrigerant":
     >>> print(f"{(ideal - ammonia.dew_enthalpy(low)) / 1e3:.0f} kJ/kg, {ammonia.temperature(high, ideal):.0f} K")
     139 kJ/kg, 343 K
     """
-    return Refrigerant(name)
+    return built.get(name) or built.setdefault(name, Refrigerant(name))
 
 
 class Refrigerant:
