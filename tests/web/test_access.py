@@ -10,6 +10,7 @@ import pytest
 import yaml
 from support.command import utiltwin
 from support.process import program
+from support.waiting import wait_for
 from support.web import compressor_daemon
 
 from utiltwin.web.access.hashes import hash_password
@@ -74,7 +75,7 @@ def test_an_operator_acts_under_her_name_until_she_logs_out(daemon):
     cookie = log_in(client).headers["Set-Cookie"]
     assert {"HttpOnly", "Secure", "SameSite=strict"} <= set(cookie.split("; "))
     assert client.post(f"/api/v1/alarms/{number}/acknowledge").json()["acknowledged"]
-    assert "acknowledged by anna" in daemon.log
+    wait_for(lambda: "acknowledged by anna" in daemon.log)
     client.post("/api/v1/logout")
     assert daemon.client(Cookie=cookie.partition(";")[0]).get("/api/v1/points").status_code == 401
 

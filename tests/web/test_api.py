@@ -144,6 +144,19 @@ def test_a_wrong_request_names_its_cause(running, route, body, status, cause):
     assert (response.status_code, cause in response.json()["detail"]) == (status, True), response.text
 
 
+@pytest.mark.parametrize(
+    ("headers", "status", "remedy"),
+    [
+        ({"Host": "other.example"}, 400, "web.hosts"),
+        ({"Origin": "http://other.example"}, 403, "another site"),
+        ({"X-Forwarded-For": "192.0.2.7"}, 403, "web.proxies"),
+    ],
+)
+def test_being_open_on_loopback_does_not_extend_to_other_sites_or_a_proxy(running, headers, status, remedy):
+    response = running.http.post("/api/v1/reload", headers=headers)
+    assert (response.status_code, remedy in response.json()["detail"]) == (status, True)
+
+
 def test_a_body_of_unstated_length_is_limited_too(running):
     response = running.http.post("/api/v1/solve", content=iter([b" " * 40_000] * 2))
     assert response.status_code == 413

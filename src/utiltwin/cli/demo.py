@@ -8,6 +8,8 @@ from typing import Annotated
 import typer
 
 from utiltwin.daemon.logs import start_logging
+from utiltwin.plant import InputError
+from utiltwin.plant.web import split_address
 from utiltwin.simulator.demo import run_demo
 
 
@@ -20,6 +22,10 @@ def command(
     def announce() -> None:
         print(f"The dashboard is at http://{listen}/ . Stop the demo with Ctrl-C.", flush=True)
 
+    try:
+        split_address(listen)
+    except ValueError as error:
+        raise InputError(f"--listen: {error}") from None
     start_logging()
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that a stop while it starts still tidies up
     print("Simulating a week of history...", flush=True)

@@ -60,9 +60,12 @@ async def serving(live: Live) -> AsyncIterator[None]:
 def _listening(web: WebSettings) -> socket.socket:
     family = socket.AF_INET6 if ":" in web.host else socket.AF_INET
     try:
-        return socket.create_server((web.host, web.port), family=family, backlog=256)
+        listener = socket.create_server((web.host, web.port), family=family, backlog=256)
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno and error.errno > 0 else "the name is not known"
         raise OSError(
             f"The dashboard cannot listen on {web.listen}: {cause}. Stop what uses it, or choose another address."
         ) from None
+    # asyncio does this only for sockets that it made. Without it each answer waits 40 ms for an acknowledgement.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener

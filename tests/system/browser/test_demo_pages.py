@@ -92,7 +92,8 @@ def test_a_calibration_is_picked_on_the_chart_accepted_and_undone(browser, demo)
 
 def test_a_forecast_and_the_report_are_shown(browser, demo):
     with visit(browser, demo, "asset/ref3500_filter1") as page:
-        expect(page.locator(".card", has_text="Time to its limit")).to_contain_text("The limit is")
+        limit = wait_for(lambda: demo.get("assets/ref3500_filter1")["status"]["forecast"])["limit"]
+        expect(page.locator(".card", has_text="Time to its limit")).to_contain_text(limit, ignore_case=True)
         page.get_by_role("link", name="Site", exact=True).click()
         page.get_by_role("link", name="7-day report").click()
         expect(page).to_have_url(re.compile("/api/v1/report"))

@@ -1,19 +1,19 @@
 """The state of each asset, one asset in full, and a utility's flow diagrams."""
 
+import asyncio
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, HTTPException, Query, Response
 
-from utiltwin.plant.model import Asset, Wire
+from utiltwin.plant.model import Asset
 from utiltwin.plant.problems import suggest
-from utiltwin.twin.sampler import dimension_of
 from utiltwin.twin.samples import State
-from utiltwin.twin.status import AssetStatus, QuantityStatus, Status
-from utiltwin.units import FLAG
+from utiltwin.twin.status import Status
 from utiltwin.web.api.common import Daemon, Limit, Offset, Search, answer, asset_named, page
 from utiltwin.web.views.asset import AssetDetail, AssetEntry, asset_detail, asset_entry
-from utiltwin.web.views.layout import Layout, is_watched, layout_of
+from utiltwin.web.views.flow import Diagrams, diagrams
+from utiltwin.web.views.layout import Layout, layout_of
 
 router = APIRouter(tags=["Assets"])
 
@@ -22,36 +22,6 @@ router = APIRouter(tags=["Assets"])
 class Assets:
     assets: list[AssetEntry]
     total: int
-
-
-@dataclass
-class Headline:
-    name: str
-    value: float | None
-    unit: str
-    expected: float | None = None
-
-
-@dataclass
-class Node:
-    name: str
-    kind: str
-    state: str
-    watched: bool
-    excess_kw: float | None
-    headline: Headline | None
-
-
-@dataclass
-class Diagram:
-    nodes: list[Node]
-    links: list[tuple[str, str]]
-
-
-@dataclass
-class Diagrams:
-    diagrams: list[Diagram]
-    pages: int
 
 
 @router.get("/assets", response_model=Assets)
@@ -83,41 +53,18 @@ def asset(live: Daemon, name: str) -> Response:
 
 
 @router.get("/utilities/{name}", response_model=Diagrams)
-def diagrams(live: Daemon, name: str, page: Annotated[int, Query(ge=0)] = 0) -> Response:
+async def utility(live: Daemon, name: str, page: Annotated[int, Query(ge=0)] = 0) -> Response:
     """One diagram for each set of connected assets. A link runs from the feeder to the fed."""
-    tick = live.latest
-    layout, status = layout_of(tick.twin), Status(tick.twin, tick.findings)
-    _utility(layout, name)
-    pages = layout.pages[name]
-    drawn = pages[min(page, len(pages) - 1)]
-    return answer(
-        Diagrams([Diagram([_node(status, a) for a in each.assets], each.links) for each in drawn], len(pages))
-    )
+    tick, alarms = live.latest, live.book.active()
+
+    def work() -> Diagrams:
+        _utility(layout_of(tick.twin), name)
+        return diagrams(tick, name, page, alarms)
+
+    return answer(await asyncio.to_thread(work))
 
 
 def _utility(layout: Layout, name: str) -> list[Asset]:
     if name not in layout.assets:
         raise HTTPException(404, f'The plant has no utility "{name[:100]}". {suggest(name[:100], layout.assets)}')
     return layout.assets[name]
-
-
-def _node(status: Status, asset: Asset) -> Node:
-    now = status.of(asset)
-    return Node(now.name, now.kind, now.state, is_watched(asset), now.excess_kw, _headline(status, asset, now))
-
-
-def _headline(status: Status, asset: Asset, now: AssetStatus) -> Headline | None:
-    """The quantity that is outside its band, else the first that is measured, else a reading of its own."""
-    if now.quantities:
-        name, shown = max(now.quantities.items(), key=lambda item: (_outside(item[1]), item[1].measured is not None))
-        if shown.measured is not None:
-            return Headline(name, shown.measured, shown.unit, shown.expected)
-    for name, given in asset.inputs.items():
-        if isinstance(given, Wire) and dimension_of(asset, name) is not FLAG:
-            return Headline(name, *status.values(asset)[name])
-    return None
-
-
-def _outside(quantity: QuantityStatus) -> bool:
-    measured, low, high = quantity.measured, quantity.low, quantity.high
-    return measured is not None and low is not None and high is not None and not low <= measured <= high

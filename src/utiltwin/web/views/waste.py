@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
 
+import numpy as np
+
 from utiltwin.plant import Plant
 from utiltwin.store import StoreReader
 from utiltwin.web.views.summary import known_sum
@@ -32,7 +34,8 @@ def waste(plant: Plant, store: StoreReader, now: float) -> Waste:
     dates = [today - timedelta(days=ago) for ago in range(DAYS - 1, -2, -1)]
     edges = [datetime.combine(date, time(), plant.site.zone).timestamp() for date in dates]
     names = [f"{asset}.{field}" for field in ("excess_power", "cost_per_hour") for asset in plant.assets]
-    totals, count = store.totals(names, edges, missing_ok=True).total if names else [[]] * DAYS, len(plant.assets)
+    totals = store.totals(names, edges, missing_ok=True).total if names else np.zeros((DAYS, 0))
+    count = len(plant.assets)
     days = [
         Wasted(date.isoformat(), known_sum(row[:count]), known_sum(row[count:]))
         for date, row in zip(dates[:-1], totals, strict=True)

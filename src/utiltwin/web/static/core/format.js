@@ -4,7 +4,20 @@ import { preference, state } from "./state.js";
 
 const UNKNOWN = "–";
 const SYMBOLS = { degC: "°C", degF: "°F", delta_degF: "°F", inH2O: "inH₂O", deg: "°", gallon: "gal", "uS/cm": "µS/cm" };
-const DECIMALS = { K: 1, degC: 1, degF: 1, delta_degF: 1, kW: 2, kWh: 1, bar: 3, psi: 2, Pa: 0, "kg/h": 1, "m3/h": 2, "%": 2 };
+const DECIMALS = {
+  K: 1,
+  degC: 1,
+  degF: 1,
+  delta_degF: 1,
+  kW: 2,
+  kWh: 1,
+  bar: 3,
+  psi: 2,
+  Pa: 0,
+  "kg/h": 1,
+  "m3/h": 2,
+  "%": 2,
+};
 const whole = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
 const significant = [2, 3, 4, 5, 6].map((digits) => new Intl.NumberFormat("en", { maximumSignificantDigits: digits }));
 
@@ -16,7 +29,11 @@ export function number(value, digits = 3) {
 }
 
 export const symbol = (unit) =>
-  SYMBOLS[unit] ?? unit.replace(/(m|ft)2/g, "$1²").replace(/(m|ft)3/g, "$1³").replaceAll("*", "·");
+  SYMBOLS[unit] ??
+  unit
+    .replace(/(m|ft)2/g, "$1²")
+    .replace(/(m|ft)3/g, "$1³")
+    .replaceAll("*", "·");
 
 /** A reading, to no more decimals than an instrument in that unit is worth. Naming `digits` lifts that limit. */
 export function reading(value, unit, digits) {
@@ -44,7 +61,8 @@ export function quantity(value, unit, utility, digits) {
 
 export const money = (value) => (value == null ? UNKNOWN : `${amount(value)}\u00a0${state.site.currency}`);
 
-export const amount = (value) => (value && Math.abs(value) < 10 ? value.toFixed(2).replace("-", "−") : number(value, 2));
+export const amount = (value) =>
+  value && Math.abs(value) < 10 ? value.toFixed(2).replace("-", "−") : number(value, 2);
 
 /** Two digits are all that a yearly figure is worth. */
 export const roughly = (value) => (value == null ? null : Number(value.toPrecision(2)));

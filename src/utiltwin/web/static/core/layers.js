@@ -21,7 +21,8 @@ function ranks(names, links) {
   const onward = (name) => feeds.get(name).filter((next) => order.indexOf(next) > order.indexOf(name));
 
   const rank = new Map(names.map((name) => [name, 0]));
-  for (const name of order) onward(name).forEach((next) => rank.set(next, Math.max(rank.get(next), rank.get(name) + 1)));
+  for (const name of order)
+    onward(name).forEach((next) => rank.set(next, Math.max(rank.get(next), rank.get(name) + 1)));
   // Pull each source up to what it feeds, so that it needs no long link.
   for (const name of names.filter((name) => !fed.has(name) && onward(name).length)) {
     rank.set(name, Math.min(...onward(name).map((next) => rank.get(next))) - 1);
@@ -42,7 +43,9 @@ export function layered(names, links) {
   const routes = links.map(([from, to]) => {
     const backwards = rank.get(from) > rank.get(to);
     const [first, last] = backwards ? [to, from] : [from, to];
-    const lanes = Array.from({ length: rank.get(last) - rank.get(first) - 1 }, (_, index) => stop(rank.get(first) + index + 1));
+    const lanes = Array.from({ length: rank.get(last) - rank.get(first) - 1 }, (_, index) =>
+      stop(rank.get(first) + index + 1),
+    );
     const route = [stops.get(first), ...lanes, stops.get(last)];
     route.slice(1).forEach((each, index) => {
       each.before.push(route[index]);
@@ -59,7 +62,9 @@ export function spread(layers) {
   for (let sweep = 0; sweep <= SWEEPS; sweep++) {
     const [order, side] = sweep % 2 ? [layers.toReversed(), "after"] : [layers, "before"];
     for (const layer of order) {
-      const wish = new Map(layer.map((stop) => [stop, mean((stop[side].length ? stop[side] : [stop]).map((each) => each.across))]));
+      const wish = new Map(
+        layer.map((stop) => [stop, mean((stop[side].length ? stop[side] : [stop]).map((each) => each.across))]),
+      );
       layer.sort((a, b) => wish.get(a) - wish.get(b));
       pack(layer, (stop) => wish.get(stop));
     }

@@ -11,7 +11,8 @@ const formats = new Map();
 
 function format(moment, locale, options) {
   const key = JSON.stringify([state.site.timezone, options]);
-  if (!formats.has(key)) formats.set(key, new Intl.DateTimeFormat(locale, { timeZone: state.site.timezone, ...options }));
+  if (!formats.has(key))
+    formats.set(key, new Intl.DateTimeFormat(locale, { timeZone: state.site.timezone, ...options }));
   return formats.get(key).format(new Date(moment));
 }
 
@@ -26,11 +27,13 @@ export function dateTime(moment) {
 }
 
 /** A calendar day such as 2026-03-01. */
-export const day = (date) => new Date(date).toLocaleDateString("en-GB", { day: "numeric", month: "short", timeZone: "UTC" });
+export const day = (date) =>
+  new Date(date).toLocaleDateString("en-GB", { day: "numeric", month: "short", timeZone: "UTC" });
 
 export function duration(ms) {
   if (ms == null) return "–";
-  const [size, unit] = ms < 90_000 ? [1000, "s"] : ms < 1.5 * HOUR ? [MINUTE, "min"] : ms < 2 * DAY ? [HOUR, "h"] : [DAY, "days"];
+  const [size, unit] =
+    ms < 90_000 ? [1000, "s"] : ms < 1.5 * HOUR ? [MINUTE, "min"] : ms < 2 * DAY ? [HOUR, "h"] : [DAY, "days"];
   return withUnit(Math.max(Math.round(ms / size), 0), unit);
 }
 

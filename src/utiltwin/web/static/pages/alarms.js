@@ -36,26 +36,57 @@ export function alarmsPage() {
     const { alarms } = await VIEWS[view.value][1]();
     const found = alarms.filter(matches).sort((a, b) => (isCurrent && b.active - a.active) || b.id - a.id);
     return [
-      found.length ? alarmList(pages.slice(found)) : note(alarms.length ? "No alarm matches." : "There are no alarms here."),
+      found.length
+        ? alarmList(pages.slice(found))
+        : note(alarms.length ? "No alarm matches." : "There are no alarms here."),
+      isCurrent && acknowledgeAll(pages.slice(found).filter((alarm) => !alarm.acknowledged)),
       pages.controls(found.length),
       !isCurrent && alarms.length === HISTORY_LIMIT && note(`Only the newest ${number(HISTORY_LIMIT)} are searched.`),
     ];
   }, 3);
-  const filters = h("div.row", field("Show", view), field("Class", category), field("Priority", priority), field("Search", search));
+  const filters = h(
+    "div.row",
+    field("Show", view),
+    field("Class", category),
+    field("Priority", priority),
+    field("Search", search),
+  );
   return [heading("Alarms"), card("Alarm list", filters, list), live(outOfService, 10), live(rate, 30)];
+}
+
+function acknowledgeAll(alarms) {
+  const all = () => Promise.all(alarms.map((alarm) => post(`alarms/${alarm.id}/acknowledge`)));
+  const onclick = () => all().then(pollNow, (error) => toast(error.message));
+  const button = h(
+    "button",
+    { onclick, "data-key": alarms.map((alarm) => alarm.id).join() },
+    `Acknowledge these ${alarms.length}`,
+  );
+  return isOperator() && alarms.length > 1 && h("div.row.pager", button);
 }
 
 async function outOfService() {
   const { subjects } = await get("out-of-service");
-  const restore = (subject) => post("out-of-service", { subject, out_of_service: false }).then(pollNow, (error) => toast(error.message));
+  const restore = (subject) =>
+    post("out-of-service", { subject, out_of_service: false }).then(pollNow, (error) => toast(error.message));
   const row = (subject) =>
-    h("li.other", { "data-key": subject }, subject, isOperator() && h("button", { onclick: () => restore(subject) }, "Return to service"));
-  return subjects.length > 0 && card("Out of service", note("Nobody is told of their alarms."), h("ul.list", subjects.map(row)));
+    h(
+      "li.other",
+      { "data-key": subject },
+      subject,
+      isOperator() && h("button", { onclick: () => restore(subject) }, "Return to service"),
+    );
+  return (
+    subjects.length > 0 &&
+    card("Out of service", note("Nobody is told of their alarms."), h("ul.list", subjects.map(row)))
+  );
 }
 
 async function rate() {
   const load = await get("alarms/rate");
-  const frequent = load.most_frequent.filter(([, , count]) => count > 1).map(([subject, fault, count]) => [subject, spaced(fault), count]);
+  const frequent = load.most_frequent
+    .filter(([, , count]) => count > 1)
+    .map(([subject, fault, count]) => [subject, spaced(fault), count]);
   return card(
     "Alarm rate, last 7 days",
     h(

@@ -15,14 +15,26 @@ export function assetPage(name) {
   const charts = h("div");
   const behind = h("div.columns.live");
   const top = live(async () => {
-    const [asset, { alarms }] = await Promise.all([get(`assets/${encodeURIComponent(name)}`), get("alarms", { subject: name })]);
+    const [asset, { alarms }] = await Promise.all([
+      get(`assets/${encodeURIComponent(name)}`),
+      get("alarms", { subject: name }),
+    ]);
     if (!top.isConnected) return [];
     const wanted = trendsOf(asset);
     const labels = wanted.map((trend) => trend.label).join();
     if (labels !== charts.dataset.labels) fill(charts, labels && card("Trends", trends(name, wanted)));
     charts.dataset.labels = labels;
-    patch(behind, h("div.stack", inputs(asset), parameters(asset)), h("div.stack", curve(asset), unlocks(asset), method(asset)));
-    return [title(asset), now(asset), forecast(asset.status), alarms.length > 0 && card("Alarms", alarmList(alarms.toReversed().slice(0, 5)))];
+    patch(
+      behind,
+      h("div.stack", inputs(asset), parameters(asset)),
+      h("div.stack", curve(asset), unlocks(asset), method(asset)),
+    );
+    return [
+      title(asset),
+      now(asset),
+      forecast(asset.status),
+      alarms.length > 0 && card("Alarms", alarmList(alarms.toReversed().slice(0, 5))),
+    ];
   });
   return [top, charts, behind];
 }
@@ -30,7 +42,11 @@ export function assetPage(name) {
 function trendsOf(asset) {
   const { status, watches } = asset;
   const wear = status.forecast && plainTrend("Wear, from clean to its limit", `${status.name}.wear`, "%");
-  return [...checkedTrends(asset), wear, watches.length > 0 && plainTrend("Waste", `${status.name}.excess_power`, "kW")].filter(Boolean);
+  return [
+    ...checkedTrends(asset),
+    wear,
+    watches.length > 0 && plainTrend("Waste", `${status.name}.excess_power`, "kW"),
+  ].filter(Boolean);
 }
 
 function title({ status, utility, description }) {
@@ -44,15 +60,26 @@ function now({ status, utility }) {
   const checked = ([name, { measured, expected, low, high, unit }]) => {
     const shown = shownUnit(unit, utility);
     const text = (value) => reading(shown.convert(value), shown.unit);
-    const side = status.state === "deviating" && measured != null && expected != null && (measured > high ? "Above" : measured < low && "Below");
-    const detail = expected == null ? "Nothing expected now" : [`Expected ${text(expected)}`, h("br"), `Band ${text(low)} to ${text(high)}`];
+    const side =
+      status.state === "deviating" &&
+      measured != null &&
+      expected != null &&
+      (measured > high ? "Above" : measured < low && "Below");
+    const detail =
+      expected == null
+        ? "Nothing expected now"
+        : [`Expected ${text(expected)}`, h("br"), `Band ${text(low)} to ${text(high)}`];
     return figure([titled(name), " ", side && badge("warning", side)], text(measured), symbol(shown.unit), detail);
   };
   const cost = status.cost_per_hour != null && `${money(status.cost_per_hour)} an hour`;
   return card(
     "",
     h("p.state", stateBadge(status.state), " ", status.reason),
-    h("div.figures.small", figure("Wasting now", reading(status.excess_kw, "kW"), "kW", cost), Object.entries(status.quantities).map(checked)),
+    h(
+      "div.figures.small",
+      figure("Wasting now", reading(status.excess_kw, "kW"), "kW", cost),
+      Object.entries(status.quantities).map(checked),
+    ),
   );
 }
 
@@ -60,7 +87,7 @@ function forecast({ forecast }) {
   if (!forecast) return null;
   const { message, limit, wear_percent, hours, confidence, since } = forecast;
   const details = [
-    `The limit is ${limit}.`,
+    `${titled(limit)}.`,
     wear_percent != null && `It is ${number(Math.round(wear_percent))} % of the way there.`,
     hours > 0 && `The range is a ${number(100 * confidence)} % interval, if it runs on as it has.`,
     since && `Watched since ${dateTime(since)}.`,
@@ -81,12 +108,22 @@ function inputs({ inputs, utility }) {
   return card(
     "Inputs",
     table(["Input", "Value#", "From"], inputs.filter((input) => !computed.includes(input)).map(row)),
-    computed.length > 0 && fold("Computed from these", table(["Figure", "Value#"], computed.map((each) => row(each).slice(0, 2)))),
+    computed.length > 0 &&
+      fold(
+        "Computed from these",
+        table(
+          ["Figure", "Value#"],
+          computed.map((each) => row(each).slice(0, 2)),
+        ),
+      ),
   );
 }
 
 function parameters({ parameters, utility }) {
-  const row = (each) => [named(each), [quantity(each.value, each.unit, utility, 4), each.origin === "calibrated" && note("calibrated")]];
+  const row = (each) => [
+    named(each),
+    [quantity(each.value, each.unit, utility, 4), each.origin === "calibrated" && note("calibrated")],
+  ];
   return parameters.length > 0 && card("Parameters", table(["Parameter", "Value#"], parameters.map(row)));
 }
 
@@ -99,7 +136,10 @@ function unlocks({ unlocks, watches }) {
       h(
         "div",
         h("p", "Add ", joined(needs.map((need) => h("code", need)))),
-        note(checks.length > 0 && `Checks: ${checks.map(spaced).join(", ")}. `, faults.length > 0 && `Finds: ${faults.map(spaced).join(", ")}.`),
+        note(
+          checks.length > 0 && `Checks: ${checks.map(spaced).join(", ")}. `,
+          faults.length > 0 && `Finds: ${faults.map(spaced).join(", ")}.`,
+        ),
       ),
     );
   return card(
@@ -110,7 +150,11 @@ function unlocks({ unlocks, watches }) {
 }
 
 function method({ summary, method, upstream, downstream }) {
-  const paragraph = (text) => h("p", text.split("`").map((part, index) => (index % 2 ? h("code", part) : part)));
+  const paragraph = (text) =>
+    h(
+      "p",
+      text.split("`").map((part, index) => (index % 2 ? h("code", part) : part)),
+    );
   const neighbours = (label, names) => names.length > 0 && note(label, joined(names.map(assetLink)));
   const text = [summary, ...method.split(/\n\n|\n(?=- )/)].filter(Boolean).map(paragraph);
   return card("Method", text, neighbours("Fed by ", upstream), neighbours("Feeds ", downstream));

@@ -24,23 +24,38 @@ export function calibratePage(subject) {
   }
 
   function change(route, body, done) {
-    post(`calibration/${route}`, body).then(() => toast(done), (error) => toast(error.message)).then(standing.refresh);
+    post(`calibration/${route}`, body)
+      .then(
+        () => toast(done),
+        (error) => toast(error.message),
+      )
+      .then(standing.refresh);
   }
 
   const standing = live(async () => {
     inForce = await get("calibration");
     const calibrated = Object.hasOwn(inForce.periods, chosen ?? "");
-    const period = calibrated && inForce.periods[chosen].split(" to ").map((end) => (Date.parse(end) ? dateTime(end) : end)).join(" to ");
+    const period =
+      calibrated &&
+      inForce.periods[chosen]
+        .split(" to ")
+        .map((end) => (Date.parse(end) ? dateTime(end) : end))
+        .join(" to ");
     const button = (label, ...action) => isOperator() && h("button", { onclick: () => change(...action) }, label);
     return h(
       "div.row.chips",
-      chosen && h("p", calibrated ? `${chosen} is calibrated on ${period}.` : `${chosen} runs on the plant file's parameters.`),
+      chosen &&
+        h("p", calibrated ? `${chosen} is calibrated on ${period}.` : `${chosen} runs on the plant file's parameters.`),
       calibrated && button("Back to the plant file", "remove", { asset: chosen }, "The calibration is removed."),
       inForce.can_undo && button("Undo the last change", "undo", {}, "The earlier calibration is in force."),
     );
   }, 10);
   const picker = assetPicker(subject, (name) => pick(name).catch((error) => fill(steps, problem(error))));
-  return [heading("Calibrate", "Teach the twin how an asset behaves when it is healthy."), card("1. Choose the asset", h("div.row", picker), standing), steps];
+  return [
+    heading("Calibrate", "Teach the twin how an asset behaves when it is healthy."),
+    card("1. Choose the asset", h("div.row", picker), standing),
+    steps,
+  ];
 }
 
 function periodAndFit(asset, onAccepted) {
@@ -62,7 +77,10 @@ function periodAndFit(asset, onAccepted) {
     button.disabled = true;
     fill(result, h("p.note", { role: "status" }, "Fitting…"));
     try {
-      const [found, { alarms }] = await Promise.all([post("calibration/fit", { assets: [name], ...period }), get("alarms/history", { subject: name, ...period })]);
+      const [found, { alarms }] = await Promise.all([
+        post("calibration/fit", { assets: [name], ...period }),
+        get("alarms/history", { subject: name, ...period }),
+      ]);
       showFit(result, found.assets[name], asset.utility, alarms, () => accept(found.id));
     } catch (error) {
       fill(result, problem(error));
@@ -77,7 +95,10 @@ function periodAndFit(asset, onAccepted) {
 
   const choice = form(fit, h("div.row", inputs.fields, h("button.primary", { disabled: !isOperator() }, "Fit")));
   const advice = note("Drag across a chart, or type the times. Take a week or more in which nothing was wrong.");
-  return [card("2. Choose a healthy period", advice, chart, choice, !isOperator() && operatorsOnly("calibrate")), result];
+  return [
+    card("2. Choose a healthy period", advice, chart, choice, !isOperator() && operatorsOnly("calibrate")),
+    result,
+  ];
 }
 
 function showFit(holder, fit, utility, alarms, accept) {
@@ -85,9 +106,20 @@ function showFit(holder, fit, utility, alarms, accept) {
   const share = (value) => withUnit(value == null ? null : Math.round(value * 1e4) / 100, "%");
   const quantities = Object.entries(fit.quantities);
   const charts = quantities.map(([name, { unit }]) => timeChart(titled(name), shownUnit(unit, utility).unit));
-  const during = alarms.length > 0 && "The asset had an alarm in this period. A fault that is fitted will count as healthy.";
-  const parameters = Object.entries(fit.parameters).map(([name, { before, value, unit }]) => [titled(name), shown(before, unit), shown(value, unit)]);
-  const errors = quantities.map(([name, each]) => [titled(name), number(each.rows), share(each.cv_rmse), share(each.nmbe), `± ${quantity(each.band, each.difference_unit, utility, 2)}`]);
+  const during =
+    alarms.length > 0 && "The asset had an alarm in this period. A fault that is fitted will count as healthy.";
+  const parameters = Object.entries(fit.parameters).map(([name, { before, value, unit }]) => [
+    titled(name),
+    shown(before, unit),
+    shown(value, unit),
+  ]);
+  const errors = quantities.map(([name, each]) => [
+    titled(name),
+    number(each.rows),
+    share(each.cv_rmse),
+    share(each.nmbe),
+    `± ${quantity(each.band, each.difference_unit, utility, 2)}`,
+  ]);
   fill(
     holder,
     card(
@@ -98,7 +130,11 @@ function showFit(holder, fit, utility, alarms, accept) {
       note("The errors are on rows that the fit did not see."),
       chartKey(["measured", "Measured"], ["expected", "Expected after the fit"]),
       charts,
-      h("div.row", h("button.primary", { onclick: accept }, "Accept"), h("button", { onclick: () => fill(holder) }, "Discard")),
+      h(
+        "div.row",
+        h("button.primary", { onclick: accept }, "Accept"),
+        h("button", { onclick: () => fill(holder) }, "Discard"),
+      ),
     ),
   );
   quantities.forEach(([, { trace, unit }], index) => {
@@ -112,6 +148,7 @@ function showFit(holder, fit, utility, alarms, accept) {
 function withGaps(time, values) {
   const steps = time.map((moment, index) => moment - (time[index - 1] ?? moment));
   const longest = Math.max(5 * steps.toSorted((a, b) => a - b)[steps.length >> 1], (time.at(-1) - time[0]) / 100);
-  const broken = (column, gap) => column.flatMap((value, index) => (steps[index] > longest ? [gap(value), value] : [value]));
+  const broken = (column, gap) =>
+    column.flatMap((value, index) => (steps[index] > longest ? [gap(value), value] : [value]));
   return [broken(time, (moment) => moment - 1), ...values.map((column) => broken(column, () => null))];
 }

@@ -5,7 +5,8 @@ import { field, form } from "../parts/forms.js";
 import { card, heading, note, problem } from "../parts/layout.js";
 
 export function loginPage() {
-  if (!state.session.can_log_in) return [heading("Log in"), note("The plant file names no users. Add one with “utiltwin password NAME”.")];
+  if (!state.session.can_log_in)
+    return [heading("Log in"), note("The plant file names no users. Add one with “utiltwin password NAME”.")];
   const name = h("input", { autocomplete: "username", autocapitalize: "none", required: true });
   const password = h("input", { type: "password", autocomplete: "current-password", required: true });
   const outcome = h("div");

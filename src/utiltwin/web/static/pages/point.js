@@ -14,10 +14,15 @@ export function pointPage(name) {
     const { points } = await get("points", { search: name, limit: 1000 });
     const point = points.find((each) => each.name === name);
     if (!point) return note("The plant has no such point.");
-    if (!chart.firstChild && chart.isConnected) fill(chart, card("History", trends(name, [plainTrend("Value", name, point.unit)])));
+    if (!chart.firstChild && chart.isConnected)
+      fill(chart, card("History", trends(name, [plainTrend("Value", name, point.unit)])));
     const origin = point.source ? `From ${point.source}` : "Derived";
     const age = point.age_s != null && `, ${duration(point.age_s * 1000)} old`;
-    return card("", h("p.state", qualityBadge(point.quality), " ", point.reason), figure("Now", number(point.value, 5), symbol(point.unit), [origin, age]));
+    return card(
+      "",
+      h("p.state", qualityBadge(point.quality), " ", point.reason),
+      figure("Now", number(point.value, 5), symbol(point.unit), [origin, age]),
+    );
   });
   return [heading(name, "A point"), now, chart];
 }

@@ -20,7 +20,15 @@ export function sitePage() {
   }
   poll(followWaste, { seconds: 30, onError: () => (waste = null) });
   const report = (label, days) => h("a.button", { href: `api/v1/report?from=${now() - days * DAY}` }, label);
-  return [heading("Site", "What is being wasted, and what to do about it", report("7-day report", 7), report("31-day report", 31)), body];
+  return [
+    heading(
+      "Site",
+      "What is being wasted, and what to do about it",
+      report("7-day report", 7),
+      report("31-day report", 31),
+    ),
+    body,
+  ];
 }
 
 function draw(summary, waste) {
@@ -31,7 +39,11 @@ function draw(summary, waste) {
   return [
     figures(summary.site, waste),
     h("div.tiles", summary.utilities.map(tile)),
-    h("div.columns", h("div.stack", losses(summary), attention(summary)), h("div.stack", waste && daily(waste.days), coverage(summary))),
+    h(
+      "div.columns",
+      h("div.stack", losses(summary), attention(summary)),
+      h("div.stack", waste && daily(waste.days), coverage(summary)),
+    ),
   ];
 }
 
@@ -41,13 +53,27 @@ function figures(site, waste) {
     cost == null
       ? figure(label, number(excess_kwh), "kWh")
       : figure(label, amount(cost), currency, withUnit(excess_kwh, "kWh"));
+  const began = waste?.days.find((each) => each.excess_kwh != null);
   const unpriced = site.excess_kw == null ? "Nothing can be judged" : "Add site.prices to see the cost";
   return h(
     "div.card.figures",
-    figure("Wasting now", reading(site.excess_kw, "kW"), "kW", site.cost_per_hour == null ? unpriced : `${money(site.cost_per_hour)} an hour`),
+    figure(
+      "Wasting now",
+      reading(site.excess_kw, "kW"),
+      "kW",
+      site.cost_per_hour == null ? unpriced : `${money(site.cost_per_hour)} an hour`,
+    ),
     sum("Wasted today", waste?.today),
-    sum("This month", waste?.month),
-    figure("Per year, if left", number(roughly(site.cost_per_year)), site.cost_per_year != null && currency, "At current running hours"),
+    sum(
+      began && began.start > waste.month.start ? `This month, since ${day(began.start)}` : "This month",
+      waste?.month,
+    ),
+    figure(
+      "Per year, if left",
+      number(roughly(site.cost_per_year)),
+      site.cost_per_year != null && currency,
+      "At current running hours",
+    ),
   );
 }
 
@@ -60,7 +86,10 @@ function tile({ name, title, excess_kw, states, alarms }) {
         ? badge("unknown", `${states.unknown} not judged`)
         : states.ok
           ? badge("ok", "Normal")
-          : badge(states.settling ? "wait" : "off", states.settling ? "Settling" : states.off ? "Off" : "Not monitored");
+          : badge(
+              states.settling ? "wait" : "off",
+              states.settling ? "Settling" : states.off ? "Off" : "Not monitored",
+            );
   return h(
     "a.card.tile",
     { href: address("utility", name), class: (alarms > 0 || states.deviating > 0) && "abnormal" },
@@ -73,7 +102,10 @@ function tile({ name, title, excess_kw, states, alarms }) {
 function folded(items, total, row) {
   const rest = items.slice(UNFOLDED);
   const beyond = total > items.length && note(h("a", { href: "#/alarms" }, `All ${number(total)} are under Alarms`));
-  return [h("ol.list", items.slice(0, UNFOLDED).map(row)), rest.length > 0 && fold(`${number(total - UNFOLDED)} more`, h("ol.list", rest.map(row)), beyond)];
+  return [
+    h("ol.list", items.slice(0, UNFOLDED).map(row)),
+    rest.length > 0 && fold(`${number(total - UNFOLDED)} more`, h("ol.list", rest.map(row)), beyond),
+  ];
 }
 
 function losses({ losses, loss_count, site }) {
@@ -86,7 +118,10 @@ function losses({ losses, loss_count, site }) {
         "div",
         h("h3", alarmTitle(alarm)),
         h("p", alarm.advice),
-        note(alarm.evidence.length > 0 && `${titled(alarm.evidence[0])}. `, `Since ${dateTime(alarm.since ?? alarm.start)}.`),
+        note(
+          alarm.evidence.length > 0 && `${titled(alarm.evidence[0])}. `,
+          `Since ${dateTime(alarm.since ?? alarm.start)}.`,
+        ),
       ),
       h(
         "div.number",
@@ -95,7 +130,9 @@ function losses({ losses, loss_count, site }) {
         most > 0 && h("div.bar", h("i", { style: { width: `${(100 * alarm.cost_per_year) / most}%` } })),
       ),
     );
-  const none = site.states.deviating ? "No loss is confirmed. Some assets deviate, but not yet for long enough." : "No loss is found.";
+  const none = site.states.deviating
+    ? "No loss is confirmed. Some assets deviate, but not yet for long enough."
+    : "No loss is found.";
   return card("What to do, by yearly cost", loss_count ? folded(losses, loss_count, row) : note(none));
 }
 
@@ -105,14 +142,26 @@ function attention({ other_alarms, other_alarm_count }) {
 }
 
 function daily(all) {
-  const days = all.slice(Math.min(Math.max(all.findIndex((each) => each.excess_kwh != null), 0), all.length - 7));
+  const days = all.slice(
+    Math.min(
+      Math.max(
+        all.findIndex((each) => each.excess_kwh != null),
+        0,
+      ),
+      all.length - 7,
+    ),
+  );
   const priced = days.some((each) => each.cost != null);
   const value = (each) => (priced ? each.cost : each.excess_kwh);
   const shown = (sum) => (priced ? money(sum) : withUnit(sum, "kWh"));
   const most = Math.max(...days.map(value));
   const said = (each) => `${day(each.start)}: ${value(each) == null ? "not known" : shown(value(each))}`;
   const bar = (each) =>
-    h("i", { title: said(each), class: value(each) == null && "gap", style: { height: `${most > 0 ? (100 * value(each)) / most : 0}%` } });
+    h("i", {
+      title: said(each),
+      class: value(each) == null && "gap",
+      style: { height: `${most > 0 ? (100 * value(each)) / most : 0}%` },
+    });
   return card(
     "Waste per day",
     most > 0 && note(`Highest ${shown(most)}`),
@@ -124,15 +173,39 @@ function daily(all) {
 function coverage({ site: { states }, unjudged }) {
   const judged = states.ok + states.deviating;
   const total = judged + states.off + states.settling + states.unknown;
-  const parts = [["judged", judged, "judged"], ["resting", states.off + states.settling, "off or settling"], ["blind", states.unknown, "not judged"]];
+  const parts = [
+    ["judged", judged, "judged"],
+    ["resting", states.off + states.settling, "off or settling"],
+    ["blind", states.unknown, "not judged"],
+  ];
   const reason = ({ reason, assets }) =>
-    h("li", h("div", joined(assets.slice(0, 4).map(assetLink)), assets.length > 4 && ` and ${assets.length - 4} more`, note(reason)));
+    h(
+      "li",
+      h(
+        "div",
+        joined(assets.slice(0, 4).map(assetLink)),
+        assets.length > 4 && ` and ${assets.length - 4} more`,
+        note(reason),
+      ),
+    );
   return card(
     "What can be judged",
-    h("p", states.unknown ? `${number(states.unknown)} of ${counted(total, "monitored asset")} cannot be judged at present.` : `None of the ${counted(total, "monitored asset")} lacks data.`),
-    h("div.shares", parts.map(([kind, count]) => count > 0 && h(`i.${kind}`, { style: { flexGrow: count } }))),
-    h("div.row.key", parts.map(([kind, count, label]) => h("span", h(`i.${kind}`), `${number(count)} ${label}`))),
+    h(
+      "p",
+      states.unknown
+        ? `${number(states.unknown)} of ${counted(total, "monitored asset")} cannot be judged at present.`
+        : `None of the ${counted(total, "monitored asset")} lacks data.`,
+    ),
+    h(
+      "div.shares",
+      parts.map(([kind, count]) => count > 0 && h(`i.${kind}`, { style: { flexGrow: count } })),
+    ),
+    h(
+      "div.row.key",
+      parts.map(([kind, count, label]) => h("span", h(`i.${kind}`), `${number(count)} ${label}`)),
+    ),
     unjudged.length > 0 && fold("Why not", h("ul.list", unjudged.map(reason))),
-    states.not_watched > 0 && note(`Besides these, ${counted(states.not_watched, "asset")} without enough sensors can check nothing.`),
+    states.not_watched > 0 &&
+      note(`Besides these, ${counted(states.not_watched, "asset")} without enough sensors can check nothing.`),
   );
 }

@@ -9,34 +9,37 @@ import { flowDiagram } from "../parts/flow.js";
 import { field, searchBox, select } from "../parts/forms.js";
 import { address, assetLink, card, heading, live, note, pager, table } from "../parts/layout.js";
 
-const MOST_CHIPS = 12;
 const STATES = { "": "All", deviating: "Deviating", unknown: "Not judged", off: "Off", ok: "OK" };
 
 export function utilityPage(utility) {
   const title = state.site.utilities[utility];
   if (!title) return heading("No such utility");
-  return [heading(title, "Flow runs with the arrows. Choose an asset to see its trends."), diagrams(utility), list(utility)];
+  return [
+    heading(title, "Flow runs with the arrows. Choose an asset to see its trends."),
+    diagrams(utility),
+    list(utility),
+  ];
 }
 
 function diagrams(utility) {
   const pages = pager(1, () => element.refresh());
   const element = live(async () => {
-    const [drawn, deviating, { alarms }] = await Promise.all([
-      get(`utilities/${utility}`, { page: pages.offset }),
-      get("assets", { utility, state: "deviating", limit: MOST_CHIPS }),
-      get("alarms", { show: "active" }),
-    ]);
-    const faults = new Map(alarms.filter((alarm) => alarm.utility === utility).map((alarm) => [alarm.subject, alarm.fault]));
-    drawn.diagrams.forEach(({ nodes }) => nodes.forEach((node) => (node.fault = faults.get(node.name))));
-    const abnormal = [...new Set([...faults.keys(), ...deviating.assets.map((asset) => asset.name)])];
-    const more = Math.max(abnormal.length, deviating.total) > MOST_CHIPS;
-    const available = document.getElementById("main").clientWidth / rem() - 4;
-    const chip = (name) =>
-      h("a.chip", { href: address("asset", name) }, badge("warning", `${name} ${spaced(faults.get(name) ?? "deviates")}`));
+    const drawn = await get(`utilities/${utility}`, { page: pages.offset });
+    const more = drawn.abnormal_count - drawn.abnormal.length;
+    const available = document.getElementById("main").clientWidth / rem() - 5;
+    const chip = ({ name, fault }) =>
+      h("a.chip", { href: address("asset", name) }, badge("warning", `${name} ${spaced(fault ?? "deviates")}`));
     if (!element.firstChild) requestAnimationFrame(() => element.querySelectorAll(".scrolls").forEach(centre));
     return [
-      h("div.row.chips", abnormal.length ? abnormal.slice(0, MOST_CHIPS).map(chip) : note("No asset deviates."), more && note("and more")),
-      h("div.diagrams", drawn.diagrams.map((diagram) => h("div.card", flowDiagram(diagram, utility, available)))),
+      h(
+        "div.row.chips",
+        drawn.abnormal_count ? drawn.abnormal.map(chip) : note("No asset deviates."),
+        more > 0 && note(`and ${more} more`),
+      ),
+      h(
+        "div.diagrams",
+        drawn.diagrams.map((diagram) => h("div.card", flowDiagram(diagram, utility, available))),
+      ),
       pages.controls(drawn.pages, "Page"),
     ];
   }, 3);

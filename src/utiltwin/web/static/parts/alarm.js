@@ -40,7 +40,9 @@ export function alarmList(alarms) {
       ),
       h(
         "div.row",
-        !alarm.acknowledged && isOperator() && h("button.primary", { onclick: () => acknowledge(alarm) }, "Acknowledge"),
+        !alarm.acknowledged &&
+          isOperator() &&
+          h("button.primary", { onclick: () => acknowledge(alarm) }, "Acknowledge"),
         h("button", { onclick: () => openAlarm(alarm) }, "Details"),
       ),
     );
@@ -63,7 +65,11 @@ function openAlarm(alarm) {
   const service = () => ({ subject: alarm.subject, out_of_service: !alarm.out_of_service });
   const actions = () => [
     field("Comment", comment),
-    h("div.row", !alarm.acknowledged && button("Acknowledge", own("acknowledge")), button("Add comment", own("comment"))),
+    h(
+      "div.row",
+      !alarm.acknowledged && button("Acknowledge", own("acknowledge")),
+      button("Add comment", own("comment")),
+    ),
     h(
       "div.row",
       alarm.shelved_until
@@ -92,7 +98,11 @@ function openAlarm(alarm) {
     }
   }
 
-  const line = (event) => [dateTime(event.time), [titled(event.action), event.actor && ` by ${event.actor}`], event.comment];
+  const line = (event) => [
+    dateTime(event.time),
+    [titled(event.action), event.actor && ` by ${event.actor}`],
+    event.comment,
+  ];
   get(own("events")).then(
     ({ events }) => fill(journal, table(["When", "What", "Comment"], events.map(line))),
     (error) => fill(journal, problem(error)),

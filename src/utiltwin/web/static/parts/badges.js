@@ -19,7 +19,8 @@ const STATES = {
   unknown: ["unknown", "Not judged"],
 };
 
-export const mark = (tone) => h(`svg.mark.${tone}`, { viewBox: "0 0 12 12", "aria-hidden": "true" }, h("path", { d: SHAPES[tone] }));
+export const mark = (tone) =>
+  h(`svg.mark.${tone}`, { viewBox: "0 0 12 12", "aria-hidden": "true" }, h("path", { d: SHAPES[tone] }));
 export const badge = (tone, text) => h(`span.badge.${tone}`, mark(tone), text);
 export const stateBadge = (state) => badge(...STATES[state]);
 export const stateName = (state) => STATES[state][1];

@@ -27,13 +27,26 @@ function scale(values, logarithmic, start, end) {
 
 export function curveChart(chart, utility) {
   const [across, up] = [chart.x, chart.y].map((axis) => shownUnit(axis.unit, utility));
-  const known = (curve) => curve.x.map((x, i) => [across.convert(x), up.convert(curve.y[i])]).filter(([x, y]) => x != null && y != null);
-  const curves = chart.curves.map((curve) => ({ label: curve.label, points: known(curve) })).filter(({ points }) => points.length);
+  const known = (curve) =>
+    curve.x.map((x, i) => [across.convert(x), up.convert(curve.y[i])]).filter(([x, y]) => x != null && y != null);
+  const curves = chart.curves
+    .map((curve) => ({ label: curve.label, points: known(curve) }))
+    .filter(({ points }) => points.length);
   if (!curves.length) return note("There is no operating point at present.");
 
   const all = curves.flatMap(({ points }) => points);
-  const x = scale(all.map((point) => point[0]), false, LEFT, WIDTH - RIGHT);
-  const y = scale(all.map((point) => point[1]), chart.y.logarithmic, HEIGHT - BOTTOM, TOP);
+  const x = scale(
+    all.map((point) => point[0]),
+    false,
+    LEFT,
+    WIDTH - RIGHT,
+  );
+  const y = scale(
+    all.map((point) => point[1]),
+    chart.y.logarithmic,
+    HEIGHT - BOTTOM,
+    TOP,
+  );
   const lines = curves.filter(({ points }) => points.length > 1);
   const dots = curves.filter(({ points }) => points.length === 1);
   // What is there now comes last, and gets the boldest style.
@@ -53,10 +66,19 @@ export function curveChart(chart, utility) {
         h("text", { x: LEFT - 7, y: y.at(tick) + 4, "text-anchor": "end" }, number(tick, 5)),
       ]),
       h("text", { x: (LEFT + WIDTH) / 2, y: HEIGHT - 6, "text-anchor": "middle" }, title(chart.x, across)),
-      h("text", { transform: `translate(12 ${(HEIGHT - BOTTOM) / 2}) rotate(-90)`, "text-anchor": "middle" }, title(chart.y, up)),
-      lines.map(({ points, style }) => h(`path.${style}`, { d: `M${points.map(([a, b]) => `${x.at(a)} ${y.at(b)}`).join("L")}` })),
+      h(
+        "text",
+        { transform: `translate(12 ${(HEIGHT - BOTTOM) / 2}) rotate(-90)`, "text-anchor": "middle" },
+        title(chart.y, up),
+      ),
+      lines.map(({ points, style }) =>
+        h(`path.${style}`, { d: `M${points.map(([a, b]) => `${x.at(a)} ${y.at(b)}`).join("L")}` }),
+      ),
       dots.map(({ points: [[a, b]], style }) => h(`circle.${style}`, { cx: x.at(a), cy: y.at(b), r: 5.5 })),
     ),
-    h("div.row.key", curves.map(({ label, style }) => h("span", h(`i.${style}`), label))),
+    h(
+      "div.row.key",
+      curves.map(({ label, style }) => h("span", h(`i.${style}`), label)),
+    ),
   ];
 }

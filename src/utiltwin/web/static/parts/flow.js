@@ -8,7 +8,7 @@ import { address } from "./layout.js";
 
 const [WIDTH, HEIGHT, SLIM, LANE] = [11.5, 4.1, 1.7, 0.3];
 const [GAP_ALONG, GAP_ACROSS] = [2.2, 0.6];
-const SMALLEST_ZOOM = 0.75; // a wider diagram scrolls
+const SMALLEST_ZOOM = 0.72; // a wider diagram scrolls
 
 /** An asset that has nothing to show is only a name on the line. */
 const heightOf = (node) => (node.watched || node.headline ? HEIGHT : SLIM);
@@ -25,7 +25,8 @@ function box(node, utility, place = {}) {
     `a.node.${watched ? state : "passive"}`,
     { href: address("asset", name), title, style: { ...place, width: `${WIDTH}rem`, height: `${heightOf(node)}rem` } },
     h("strong", name),
-    heightOf(node) > SLIM && h("div", h("span.note", waste || [kind, standing].filter(Boolean).join(" · ")), watched && stateMark(state)),
+    heightOf(node) > SLIM &&
+      h("div", h("span.note", waste || [kind, standing].filter(Boolean).join(" · ")), watched && stateMark(state)),
     headline && h("div", h("span.note", spaced(headline.name)), h("b", show(headline.value))),
   );
 }
@@ -66,8 +67,15 @@ function arrange(layers, turned) {
 }
 
 export function flowDiagram({ nodes, links }, utility, available) {
-  if (!links.length) return h("div.loose", nodes.map((node) => box(node, utility)));
-  const { layers, routes } = layered(nodes.map((node) => node.name), links);
+  if (!links.length)
+    return h(
+      "div.loose",
+      nodes.map((node) => box(node, utility)),
+    );
+  const { layers, routes } = layered(
+    nodes.map((node) => node.name),
+    links,
+  );
   layers.flat().forEach((stop) => (stop.node = nodes.find((node) => node.name === stop.name)));
   const widest = Math.max(...layers.map((layer) => layer.filter((stop) => stop.node).length));
   const sideways = layers.length * (WIDTH + GAP_ALONG) <= Math.max(available, widest * (WIDTH + GAP_ACROSS));
@@ -81,5 +89,8 @@ export function flowDiagram({ nodes, links }, utility, available) {
   const paths = routes.map((route) => link(route, (along, across) => turned(along, across).join(" ")));
   const lines = h("svg", { viewBox: `0 0 ${width} ${height}`, "aria-hidden": "true" }, paths);
   const zoom = Math.min(Math.max(available / width, SMALLEST_ZOOM), 1);
-  return h("div.scrolls", h("div.flow", { style: { width: `${width}rem`, height: `${height}rem`, zoom } }, lines, layers.flat().map(placed)));
+  return h(
+    "div.scrolls",
+    h("div.flow", { style: { width: `${width}rem`, height: `${height}rem`, zoom } }, lines, layers.flat().map(placed)),
+  );
 }

@@ -27,12 +27,21 @@ export function form(action, ...content) {
 /** A box that suggests assets as one types, so that it works for any number of them. */
 export function assetPicker(value, onPick) {
   const list = h("datalist", { id: "assets" });
-  const input = h("input", { list: "assets", value, maxlength: 200, autocomplete: "off", placeholder: "Type or choose" });
+  const input = h("input", {
+    list: "assets",
+    value,
+    maxlength: 200,
+    autocomplete: "off",
+    placeholder: "Type or choose",
+  });
   async function suggest() {
     const search = input.value;
     const { assets } = await get("assets", { search, limit: 60 }).catch(() => ({ assets: [] }));
     if (search !== input.value) return;
-    fill(list, assets.map((asset) => h("option", { value: asset.name }, asset.kind)));
+    fill(
+      list,
+      assets.map((asset) => h("option", { value: asset.name }, asset.kind)),
+    );
     if (assets.some((asset) => asset.name === search)) onPick(search);
   }
   input.oninput = suggest;
@@ -49,7 +58,12 @@ export function toast(text) {
 
 export function openDialog(title, ...content) {
   const close = h("button", { onclick: () => dialog.close() }, "Close");
-  const dialog = h("dialog.stack", { "aria-label": title, onclose: () => dialog.remove() }, h("div.heading", h("h2", title), close), content);
+  const dialog = h(
+    "dialog.stack",
+    { "aria-label": title, onclose: () => dialog.remove() },
+    h("div.heading", h("h2", title), close),
+    content,
+  );
   document.body.append(dialog);
   dialog.showModal();
   return dialog;

@@ -19,7 +19,12 @@ export function drawFrame() {
   applyTheme();
   patch(
     document.getElementById("side"),
-    h("a.brand", { href: "#/" }, h("img", { src: "static/icon.svg", alt: "" }), h("span", shown ? site.name : "utiltwin")),
+    h(
+      "a.brand",
+      { href: "#/" },
+      h("img", { src: "static/icon.svg", alt: "" }),
+      h("span", shown ? site.name : "utiltwin"),
+    ),
     shown && site.simulated && h("p.simulated", "Simulated plant"),
     shown && navigation(site),
     h("div.choices", shown && choices(), account(session)),
@@ -29,14 +34,17 @@ export function drawFrame() {
 
 function navigation(site) {
   const link = (label, href, ...more) =>
-    h("a", { href, "aria-current": (location.hash || "#/") === href && "page" }, label, more);
+    h("a", { href, "aria-current": `${location.hash || "#/"}/`.startsWith(`${href}/`) && "page" }, label, more);
   const waiting = site.unacknowledged_alarms;
   return h(
     "nav",
     { "aria-label": "Pages" },
     link("Site", "#/"),
     link("Alarms", "#/alarms", waiting > 0 && h("span.count", waiting, h("span.unseen", " to acknowledge"))),
-    h("div.group", Object.entries(site.utilities).map(([name, title]) => link(title, address("utility", name)))),
+    h(
+      "div.group",
+      Object.entries(site.utilities).map(([name, title]) => link(title, address("utility", name))),
+    ),
     link("What-if", "#/what-if"),
     link("Calibrate", "#/calibrate"),
     link("Health", "#/health"),
@@ -46,7 +54,10 @@ function navigation(site) {
 
 function choices() {
   const choice = (label, name, options) =>
-    field(label, select(options, (event) => prefer(name, event.target.value), preference(name)));
+    field(
+      label,
+      select(options, (event) => prefer(name, event.target.value), preference(name)),
+    );
   return [
     choice("Units", "units", { metric: "Metric", us: "US" }),
     choice("Theme", "theme", { auto: "Auto", light: "Light", dark: "Dark" }),

@@ -19,7 +19,12 @@ export function heading(title, subtitle, ...beside) {
 export const card = (title, ...content) => h("section.card", title && h("h2", title), content);
 
 export const figure = (label, value, unit, detail) =>
-  h("div.figure", h("div.label", label), h("div.value", value, unit && h("span.unit", ` ${unit}`)), detail && note(detail));
+  h(
+    "div.figure",
+    h("div.label", label),
+    h("div.value", value, unit && h("span.unit", ` ${unit}`)),
+    detail && note(detail),
+  );
 
 export const fold = (summary, ...content) => h("details", h("summary", summary), content);
 
@@ -27,12 +32,22 @@ export const fold = (summary, ...content) => h("details", h("summary", summary),
 export function table(heads, rows) {
   const label = (index) => heads[index].replace("#", "");
   const kind = (index) => heads[index].endsWith("#") && "number";
-  const cells = (row) => row.map((cell, index) => h("td", { class: kind(index), "data-label": label(index) }, h("div", cell)));
+  const cells = (row) =>
+    row.map((cell, index) => h("td", { class: kind(index), "data-label": label(index) }, h("div", cell)));
   return h(
     "table",
     { class: heads.length > 2 && "stacks" },
-    h("thead", h("tr", heads.map((_, index) => h("th", { scope: "col", class: kind(index) }, label(index))))),
-    h("tbody", rows.map((row) => h("tr", cells(row)))),
+    h(
+      "thead",
+      h(
+        "tr",
+        heads.map((_, index) => h("th", { scope: "col", class: kind(index) }, label(index))),
+      ),
+    ),
+    h(
+      "tbody",
+      rows.map((row) => h("tr", cells(row))),
+    ),
   );
 }
 

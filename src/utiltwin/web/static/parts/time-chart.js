@@ -17,14 +17,21 @@ const TICKS = [
 const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
 
 export const chartKey = (...entries) =>
-  h("div.row.key", entries.map(([kind, label]) => h("span", h(`i.${kind}`), label)));
+  h(
+    "div.row.key",
+    entries.map(([kind, label]) => h("span", h(`i.${kind}`), label)),
+  );
 
 /** `element.show({ columns, from, to, spans })`, with columns of time, measured, expected, and perhaps low and high.
  * Spans are `{ from, to, kind }`, where kind is "alarm" or "chosen". Times are in ms. */
 export function timeChart(label, unit, onDrag) {
   const readout = h("p.note.readout");
   const holder = h("div.plot", { role: "img", "aria-label": `${label} over time` });
-  const element = h("div", h("div.row.spread", h("h3", label, unit && h("span.unit", ` ${symbol(unit)}`)), readout), holder);
+  const element = h(
+    "div",
+    h("div.row.spread", h("h3", label, unit && h("span.unit", ` ${symbol(unit)}`)), readout),
+    holder,
+  );
   let plot, shown;
 
   const size = () => ({ width: holder.clientWidth, height: holder.clientHeight });
@@ -36,7 +43,9 @@ export function timeChart(label, unit, onDrag) {
 
   function shade({ ctx, bbox, valToPos }) {
     for (const span of shown.spans) {
-      const [left, right] = [Math.max(span.from, shown.from), Math.min(span.to, shown.to)].map((ms) => valToPos(ms / 1000, "x", true));
+      const [left, right] = [Math.max(span.from, shown.from), Math.min(span.to, shown.to)].map((ms) =>
+        valToPos(ms / 1000, "x", true),
+      );
       if (right < left) continue;
       ctx.fillStyle = colour(`${span.kind}-shade`);
       ctx.fillRect(left, bbox.top, right - left, bbox.height);
@@ -59,11 +68,16 @@ export function timeChart(label, unit, onDrag) {
   }
 
   function options() {
-    const axis = { stroke: colour("muted"), font: `${Math.round(0.78 * rem())}px system-ui, sans-serif`, ticks: { show: false } };
+    const axis = {
+      stroke: colour("muted"),
+      font: `${Math.round(0.78 * rem())}px system-ui, sans-serif`,
+      ticks: { show: false },
+    };
     const grid = { stroke: colour("grid"), width: 1 };
     const edge = { stroke: "transparent", points: { show: false } };
     // A value between two gaps has no line, so it gets a dot.
-    const lone = ({ data }, column) => [...data[column].keys()].filter((i) => data[column][i - 1] === null && data[column][i + 1] === null);
+    const lone = ({ data }, column) =>
+      [...data[column].keys()].filter((i) => data[column][i - 1] === null && data[column][i + 1] === null);
     return {
       ...size(),
       legend: { show: false },
