@@ -53,3 +53,21 @@ def test_the_store_gives_the_forecast_of_any_past_moment(tmp_path):
     for day, left in ((20, 10), (45, 10), (35, 20)):
         assert stored_forecasts(plant, history, START + day * DAY)["f1"].hours == pytest.approx(left * 24, rel=0.08)
     assert stored_forecasts(plant, history, START - DAY)["f1"].finding == "too_early"
+
+
+def test_a_dust_filter_is_followed_against_the_dust_fed_whatever_its_flow(tmp_path):
+    plant = """\
+sources:
+  log: {type: table, points: {flow: {unit: m3/h}, drop: {unit: Pa}, feed: {unit: kg/h}}}
+assets:
+  bags:
+    kind: dust.filter
+    parameters: {rated_flow: 1000 m3/h, rated_drop: 200 Pa, drop_limit: 1800 Pa, cake_exponent: 2}
+    inputs: {flow: flow, drop: drop, dust_feed: feed}
+"""
+    hour = np.arange(301.0)
+    share = 0.8 + 0.2 * np.sin(hour)
+    columns = {"flow": 1000 * share, "drop": (200 + 1600 * (hour / 400) ** 2) * share, "feed": np.ones_like(hour)}
+    summary = utiltwin("replay", *write_files(tmp_path, plant, (START + 3600 * hour, columns)), "--json").json()
+    assert summary["forecasts"]["bags"]["wear_percent"] == pytest.approx(100 * 0.75**2, abs=1.5)
+    assert summary["forecasts"]["bags"]["hours"] == pytest.approx(100, rel=0.05)

@@ -108,3 +108,16 @@ def test_the_calculation_note_holds_inputs_results_and_each_scenario(tmp_path):
     assert "What scenario 1 changes" in text
     assert "rated flow 60,000 m3/h" in text
     assert utiltwin("solve", plant, *first, *second, "--json").status == 2
+
+
+def test_a_fault_that_grows_is_priced_at_its_recent_rate(tmp_path):
+    time, columns = compressor_log(0)
+    columns["c1_power"] += np.where(np.arange(len(time)) < 720, 10, 30)
+    text = report_of_log(tmp_path, COMPRESSOR, (time, columns))
+    assert figure(text, "At its recent rate, about") == pytest.approx(30 * 8760 * 0.14, rel=0.02)
+
+
+def test_nothing_judged_does_not_pass_for_no_waste(tmp_path):
+    time, columns = compressor_log(0, days=1)
+    columns["c1_power"][:] = np.nan
+    assert "Nothing could be judged." in report_of_log(tmp_path, COMPRESSOR, (time, columns))

@@ -93,3 +93,9 @@ def test_the_usual_life_speaks_until_a_trend_does():
     assert quiet.seconds[1] == pytest.approx(600 * HOUR, rel=0.1)
     quick = outlook(trace_of(np.linspace(0, 0.8, 200)), HOUR, usual_life=1000 * HOUR)
     assert quick.seconds[1] == pytest.approx(50 * HOUR, rel=0.1)
+
+
+def test_wear_that_has_levelled_off_is_not_carried_on_to_the_limit():
+    seen = outlook(trace_of(np.minimum(np.arange(40 * 24) / (30 * 24), 1) * 0.89), HOUR)
+    assert seen.wear == pytest.approx(0.89)
+    assert seen.seconds[1] > 2 * DAY

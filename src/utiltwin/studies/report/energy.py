@@ -1,5 +1,6 @@
 """The energy report of a period, from a store."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -15,6 +16,7 @@ from utiltwin.studies.report.page import render
 from utiltwin.studies.report.quality import data_quality
 from utiltwin.studies.savings import USUAL_SPAN, savings_of_alarms
 from utiltwin.twin.alarm_load import alarm_rate
+from utiltwin.twin.costs import HOURS_A_YEAR
 from utiltwin.twin.journal import Alarm
 
 USUAL_PERIOD = 7 * 86_400.0
@@ -32,6 +34,8 @@ class Loss:
     cost: float
     alarms: list[Alarm]
     """The last of each of its energy faults."""
+    cost_per_year: float
+    """At the rate of the last week of a fault that still stands; else NaN."""
 
 
 def energy_report(
@@ -69,7 +73,7 @@ def energy_report(
         calendar=calendar,
         accounts=accounts,
         total=site_total(accounts),
-        losses=[Loss(a, kwh, cost, [*faults[a.name].values()]) for a, kwh, cost in losses[:_LOSSES_SHOWN]],
+        losses=[_loss(history, *loss, [*faults[loss[0].name].values()], end) for loss in losses[:_LOSSES_SHOWN]],
         further_losses=losses[_LOSSES_SHOWN:],
         specific=list(ledger.specific_energy()),
         due=sorted(((f.hours, name, f) for name, f in forecasts.items() if f.hours is not None), key=lambda e: e[:2]),
@@ -81,6 +85,15 @@ def energy_report(
         quality=quality,
         notes=notes,
     )
+
+
+def _loss(history: StoreReader, asset: Asset, kwh: float, cost: float, alarms: list[Alarm], end: float) -> Loss:
+    """An alarm's own yearly cost may date from when it was raised, and a slow fault has grown since."""
+    starts = [alarm.start for alarm in alarms if alarm.end is None or alarm.end > end]
+    if not starts:
+        return Loss(asset, kwh, cost, alarms, math.nan)
+    recent = history.totals([f"{asset.name}.cost_per_hour"], [max(*starts, end - USUAL_PERIOD), end], missing_ok=True)
+    return Loss(asset, kwh, cost, alarms, float(recent.mean[0, 0]) * HOURS_A_YEAR)
 
 
 def _period(plant: Plant, history: StoreReader, start: float | None, end: float | None) -> tuple[float, float]:

@@ -16,6 +16,7 @@ from utiltwin.twin.samples import State
 from utiltwin.units import AIR_FLOW, AIR_VOLUME_FLOW, conversion
 
 _ASSETS_AT_ONCE, _BUCKETS_AT_ONCE = 500, 2000
+_ALIKE = 0.98
 _FIELDS = ("power_used", "excess_power", "cost_per_hour", "delivered")
 
 
@@ -55,16 +56,17 @@ class Ledger:
         self.assets = list(plant.assets.values())
         self._column = {asset: column for column, asset in enumerate(self.assets)}
         self._totals = np.full((len(_FIELDS), len(calendar.labels), len(self.assets)), np.nan)
-        self._hours = np.zeros((len(_FIELDS), len(self.assets)))
+        self._hours = np.zeros_like(self._totals)
+        self._off_hours = np.zeros_like(self._totals[0])
         self.state_hours = np.zeros((len(self.assets), len(State)))
         for at in range(0, len(self.assets), _ASSETS_AT_ONCE):
             own = slice(at, at + _ASSETS_AT_ONCE)
             names = [asset.name for asset in self.assets[own]]
             for row, field in enumerate(_FIELDS):
                 totals = history.totals([f"{name}.{field}" for name in names], calendar.edges, missing_ok=True)
-                self._totals[row, :, own], self._hours[row, own] = totals.total, totals.hours.sum(axis=0)
-            whole = [calendar.edges[0], calendar.edges[-1]]
-            self.state_hours[own] = history.state_hours(names, whole, missing_ok=True)[0]
+                self._totals[row, :, own], self._hours[row, :, own] = totals.total, totals.hours
+            states = history.state_hours(names, calendar.edges, missing_ok=True)
+            self.state_hours[own], self._off_hours[:, own] = states.sum(axis=0), states[:, :, State.OFF]
 
     def by_utility(self) -> list[Account]:
         """One for each utility and carrier that used or wasted anything, and at least one for each utility."""
@@ -85,17 +87,18 @@ class Ledger:
 
     def specific_energy(self) -> Iterator[SpecificEnergy]:
         """For each station as a whole, and for each machine that belongs to none."""
-        serving = [asset for asset in self.assets if self._hours[3, self._column[asset]] > 0]
+        serving = [asset for asset in self.assets if self._hours[3, :, self._column[asset]].any()]
         parts = {a: self._plant.topology.find(a, "around", a.kind.covers) if a.kind.covers else [] for a in serving}
         covered = {part for own in parts.values() for part in own}
         for asset in (asset for asset in serving if asset not in covered):
             column = self._column[asset]
-            meters = [column] if self._hours[0, column] else [self._column[part] for part in parts[asset]]
-            hours = self.state_hours[column].sum() - self.state_hours[column, State.OFF]
-            # Energy over service is only right if both were known for nearly all the time that it ran.
-            if not meters or min(self._hours[3, column], *self._hours[0, meters]) < 0.9 * hours:
+            meters = [column] if self._hours[0, :, column].any() else [self._column[part] for part in parts[asset]]
+            if not meters:
                 continue
-            kwh, delivered = float(_sum(self._totals[0][:, meters])), float(_sum(self._totals[3, :, column]))
+            # Energy over service is only right where both were known for the same time.
+            metered, served = self._hours[0][:, meters].min(axis=1), self._hours[3, :, column]
+            alike = (served >= _ALIKE * (metered - self._off_hours[:, column])) & (metered >= _ALIKE * served)
+            kwh, delivered = np.nansum(self._totals[0][alike][:, meters]), np.nansum(self._totals[3, alike, column])
             if kwh > 0 and delivered > 0:
                 yield self._specific(asset, kwh, delivered)
 
@@ -121,7 +124,7 @@ class Ledger:
             return kwh * (tariff.price if tariff else np.nan)
         start, end = self._calendar.edges[0], self._calendar.edges[-1]
         edges = np.r_[start, np.arange(start // 900 + 1, end / 900) * 900, end]
-        meters = [f"{asset.name}.power_used" for asset in assets if self._hours[0, self._column[asset]]]
+        meters = [f"{asset.name}.power_used" for asset in assets if self._hours[0, :, self._column[asset]].any()]
         cost = 0.0
         for at in range(0, len(edges) - 1, _BUCKETS_AT_ONCE):
             part = edges[at : at + _BUCKETS_AT_ONCE + 1]

@@ -75,7 +75,7 @@ def outlook(trace: Trace, finest: float, usual_life: float = np.nan, exponent: f
         start = (start + end) / 2
         fit = _fit(trace, start, finest, _PLAUSIBILITY)
     if fit.wear >= 1 and latest >= 1:
-        return Outlook("reached", since, fit.wear, (0, 0, 0))
+        return Outlook("reached", since, latest, (0, 0, 0))
 
     seen = trace.time[-1] - max(since, float(trace.at(trace.time, start)))
     ahead = _AHEAD * seen
@@ -84,7 +84,7 @@ def outlook(trace: Trace, finest: float, usual_life: float = np.nan, exponent: f
     if trending:
         chances, beyond = _in_time(fit, trace, start, seen), 1 - fit.passed[-1]
     elif not age < usual_life < _AHEAD[-1] * age:
-        return Outlook("no_trend", since, fit.wear)
+        return Outlook("no_trend", since, latest)
     if usual_life > 0:
         # Heavy tails, so that a clear trend overrules experience.
         life = age + _AHEAD * (end - start)
@@ -92,8 +92,8 @@ def outlook(trace: Trace, finest: float, usual_life: float = np.nan, exponent: f
     by_then = (np.cumsum(chances) - chances / 2) / chances.sum() * (1 - beyond)
     low, likeliest, high = np.interp([(1 - CONFIDENCE) / 2, 0.5, (1 + CONFIDENCE) / 2], by_then, ahead, right=np.nan)
     if np.isnan(likeliest):
-        return Outlook("no_trend", since, fit.wear)
-    return Outlook("trend" if trending else "usual_life", since, fit.wear, (float(low), float(likeliest), float(high)))
+        return Outlook("no_trend", since, latest)
+    return Outlook("trend" if trending else "usual_life", since, latest, (float(low), float(likeliest), float(high)))
 
 
 def _near(exponent: float) -> Array:
@@ -115,13 +115,15 @@ def _fit(trace: Trace, start: float, finest: float, plausibility: Array) -> _Fit
     slope = (shapes - centre) @ wear[:, None] / spread
     residuals = wear - wear.mean() - slope * (shapes - centre)
     squares = (residuals**2).sum(axis=1, keepdims=True) + 1e-10
-    free = _independent(residuals[squares.argmin()])
+    likeness = _likeness(residuals[squares.argmin()])
+    free = (count - 3) * (1 - likeness) / (1 + likeness)
     weight = plausibility * (squares.min() / squares[:, 0]) ** (free / 2)
     weight /= weight.sum()
     variance = squares / free  # of one bin, were the bins independent
 
     reach = (1 + _AHEAD_ENDS - _ONSET) ** _EXPONENT - centre
-    level = wear.mean() + slope * reach
+    # Where misses linger, as when the wear has levelled off, the curves start from where it is now.
+    level = wear.mean() + slope * reach + likeness**2 * residuals[:, -1:]
     passed = weight @ ndtr((level - 1) / np.sqrt(variance * (1 / count + reach**2 / spread)))
     return _Fit(
         wear=float(weight @ level[:, 0]),
@@ -132,12 +134,11 @@ def _fit(trace: Trace, start: float, finest: float, plausibility: Array) -> _Fit
     )
 
 
-def _independent(residuals: Array) -> float:
-    """How many independent values the residuals are worth. A fit hides a part of their likeness, which is put back."""
+def _likeness(residuals: Array) -> float:
+    """The correlation of neighbouring residuals. A fit hides a part of it, which is put back."""
     count = len(residuals)
     likeness = float(residuals[1:] @ residuals[:-1] / (residuals @ residuals + 1e-20))
-    likeness = float(np.clip(likeness + (3 + 8 * max(likeness, 0)) / count, 0, 0.9))
-    return float((count - 3) * (1 - likeness) / (1 + likeness))
+    return float(np.clip(likeness + (3 + 8 * max(likeness, 0)) / count, 0, 0.9))
 
 
 def _in_time(fit: _Fit, trace: Trace, start: float, seen: float) -> Array:
