@@ -13,7 +13,7 @@ _NAMED = ("sources", "derived", "assets", "outputs", "templates")
 def read_expanded(path: Path, problems: list[Problem], files: list[Path] | None = None) -> Section:
     """The file with everything that it includes, and its templates applied. Each file read is added to `files`."""
     files = [] if files is None else files
-    files.append(path.resolve())
+    files.append(path.absolute())
     return with_templates(_with_includes(path, problems, files), problems)
 
 
@@ -29,17 +29,17 @@ def _with_includes(path: Path, problems: list[Problem], seen: list[Path]) -> Sec
     document = read_document(path, problems)
     for name, source in sections(document, "sources").items():
         if isinstance(source.get("points"), str):
-            seen.append((path.parent / source["points"]).resolve())
+            seen.append((path.parent / source["points"]).absolute())
             source["points"] = _tag_list(path.parent / source["points"], document, ("sources", name), problems)
     includes = document.get("include") or []
     for include in includes if isinstance(includes, list) else [includes]:
         included = path.parent / str(include)
-        if included.resolve() in seen or len(seen) > MOST_INCLUDES:
+        if included.resolve() in map(Path.resolve, seen) or len(seen) > MOST_INCLUDES:
             problems.append(problem_at(document, ["include"], f"{include} is included twice. Include it once."))
         elif not included.is_file():
             problems.append(problem_at(document, ["include"], f"{included} does not exist. Correct the path."))
         else:
-            seen.append(included.resolve())
+            seen.append(included.absolute())
             _take_in(document, _with_includes(included, problems, seen), problems)
     document.pop("include", None)
     return document
