@@ -24,8 +24,9 @@ def minutes(twin, power, first=0, **others):
     return readings_of(twin.plant, time, **(HEALTHY | {"c1_power": power} | others))
 
 
-def edges(findings):
-    return [(round((change.time - START) / 60), change.active) for change in findings.changes]
+def edges(findings, subject=None):
+    changes = [change for change in findings.changes if subject in (None, change.diagnosis.subject)]
+    return [(round((change.time - START) / 60), change.active) for change in changes]
 
 
 def test_an_alarm_waits_for_its_on_and_off_delays():
@@ -51,7 +52,7 @@ def test_an_unknown_input_neither_raises_nor_clears_nor_costs():
     twin = twin_of()
     pressure = np.repeat([np.nan, HEALTHY["header_pressure"], np.nan], 10)
     findings = twin.step(minutes(twin, [122] * 20 + [102] * 10, header_pressure=pressure))
-    assert [edge for edge, c in zip(edges(findings), findings.changes) if c.diagnosis.subject == "c1"] == [(15, True)]  # noqa: B905
+    assert edges(findings, "c1") == [(15, True)]
     assert (np.isnan(findings.excess_kw[:, 0]) == np.isnan(pressure)).all()
     status = Status(twin, findings).of(twin.plant.assets["c1"])
     assert (status.state, status.quantities["power"].expected) == ("unknown", None)
@@ -103,3 +104,12 @@ def test_plain_limits_on_a_point_have_a_dead_band():
     ]
     assert [edge for edge, _ in own] == [(15, True), (32, False)]
     assert (own[0][1].subject, own[0][1].category, own[0][1].priority) == ("header_pressure", "process", "high")
+
+
+def test_a_yearly_cost_follows_the_running_hours_also_after_a_restart():
+    first, second = twin_of(), twin_of()
+    one_shift = np.tile(np.repeat([1, 0, 0], 20), 48)
+    first.step(minutes(first, 102 * one_shift, c1_running=one_shift, c1_loaded=one_shift))
+    second.running_shares = first.running_shares
+    said = second.step(minutes(second, [122] * 8, len(one_shift))).changes[0].diagnosis
+    assert said.cost_per_year == pytest.approx(WASTE * 0.14 * 8760 / 3, rel=0.02)

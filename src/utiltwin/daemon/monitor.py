@@ -8,6 +8,7 @@ from hashlib import sha256
 
 import numpy as np
 
+from utiltwin.daemon import memory
 from utiltwin.daemon.acquisition import Acquisition, refuse_logs
 from utiltwin.daemon.refrigerants import prepare_refrigerants
 from utiltwin.daemon.schedule import Schedule
@@ -25,10 +26,10 @@ from utiltwin.twin.twin import Twin
 from utiltwin.web.live import FaultSwitches, Health, Tick
 
 log = logging.getLogger(__name__)
-_OUT_OF_SERVICE = "out_of_service"
+_OUT_OF_SERVICE, RUNNING_SHARES = "out_of_service", "running_shares"
 _SECONDS_PER_REWORDING = 0.05
 """Active alarms are worded anew once in this long times their number, so that a flood does not slow the ticks."""
-_SAVE_WORDING_EVERY = 60.0
+_SAVE_EVERY = 60.0
 
 
 class Monitor:
@@ -43,6 +44,7 @@ class Monitor:
         self._ticks, self._tick_seconds, self._ticked_at = 0, 0.0, time.monotonic()
         self._worded_at = self._saved_at = 0.0
         self._rejection = ""
+        memory.share_one_heap()
         prepare_refrigerants(plant)
         self._twin = twin or Twin(plant)
         self._sampler = Sampler(self._twin)
@@ -51,7 +53,7 @@ class Monitor:
         self._reloading = asyncio.Lock()
         self._store = StoreWriter(plant.store.path, _retention(plant), plant.timing.interval)
         self.history = StoreReader(plant.store.path, plant.site.atmosphere)
-        self.book = self._stored_book()
+        self.book = self._recall()
         self._schedule = Schedule(self.history, self._store.set_state)
 
     @property
@@ -65,7 +67,7 @@ class Monitor:
     async def stop(self) -> None:
         self._schedule.stop()
         await asyncio.gather(self._sources.stop(), self._outputs.stop())
-        self._store.put(None, alarms=self.book.active())
+        self._save()
         self._store.close()
 
     def tick(self, stamp: float) -> None:
@@ -133,12 +135,14 @@ class Monitor:
         self._outputs.replace({name: (settings, site) for name, settings in plant.outputs.items()}, create_output)
         self._sources.follow(plant)
         self._schedule.follow(plant)
+        twin.running_shares = self._twin.running_shares
         self.plant, self._twin, self._sampler = plant, twin, sampler
         self._store.retention, self._store.interval = _retention(plant), plant.timing.interval
         self._self_alarms.adopt(twin.restore(self.book.active()))
         if not self._ticks:
             # Before the sources have answered, so that pages have something to show. It is not recorded.
             self.latest = self._evaluate(twin, time.time() - 2 * plant.timing.interval)
+        memory.give_back()
 
     def _evaluate(self, twin: Twin, stamp: float) -> Tick:
         readings, age = self._sources.read(stamp, time.time())
@@ -172,13 +176,19 @@ class Monitor:
             self.book.refresh(diagnosis)
         for output in self._outputs.parts.values():
             output.show_alarms(self.book.current())
-        if now - self._saved_at > _SAVE_WORDING_EVERY:
+        if now - self._saved_at > _SAVE_EVERY:
             self._saved_at = now
-            self._store.put(None, alarms=self.book.active())
+            self._save()
 
-    def _stored_book(self) -> AlarmBook:
+    def _save(self) -> None:
+        """What changes without an event, and a restart must not forget."""
+        self._store.put(None, alarms=self.book.active())
+        self._store.set_state(RUNNING_SHARES, self._twin.running_shares)
+
+    def _recall(self) -> AlarmBook:
         try:
             history = self.history
+            self._twin.running_shares = history.state(RUNNING_SHARES, {})
             return AlarmBook(history.open_alarms(), history.last_alarm_id(), history.state(_OUT_OF_SERVICE, []))
         except (StoreError, InputError):  # the store raises its own alarm
             # Ids from the clock, so that they do not overwrite alarms in a store that comes back.

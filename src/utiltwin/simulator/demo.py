@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 
 import numpy as np
 
-from utiltwin.daemon.monitor import Monitor
+from utiltwin.daemon.monitor import RUNNING_SHARES, Monitor
 from utiltwin.daemon.run import run_daemon
 from utiltwin.plant import Plant, load_plant
 from utiltwin.plant.examples import example_files, example_path
@@ -33,7 +33,8 @@ QUICK_TIMING = {"alarm_on": "30 s", "alarm_off": "20 s"}
 """So that a fault which is switched on shows while one looks."""
 STORY = (
     # The first asset of a kind that can show the fault; it begins, takes, and is mended, in days from now.
-    ("air.filter", "clogged", -5, 3, math.inf),
+    ("air.header", "leaking", -5, 3, math.inf),
+    ("common.pump", "worn", -4, 2, math.inf),
     ("cooling.condenser", "fouled", -6, 2, -2),
     ("steam.trap", "failed_open", -3, 0, math.inf),
     ("dust.filter", "blinded", -1.5, 1, math.inf),
@@ -109,4 +110,5 @@ def _write_history(simulator: Simulator, now: float) -> Readings:
             store.record(events)
 
         replay(twin, spans, [keep])
+        store.record(state={RUNNING_SHARES: twin.running_shares})
     return spans[-1]

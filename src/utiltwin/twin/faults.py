@@ -63,7 +63,7 @@ class FaultFinder:
             np.array([asset.timing.alarm_on for asset, _ in self.faults]),
             np.array([asset.timing.alarm_off for asset, _ in self.faults]),
         )
-        self._usual_excess, self._duty = MovingMean(len(self.faults)), MovingMean(len(comparer.assets))
+        self._usual_excess, self.duty = MovingMean(len(self.faults)), MovingMean(len(comparer.assets))
 
     def columns_of(self, group: Group, column: int) -> list[int]:
         """The faults of the asset in this column of its group."""
@@ -91,7 +91,7 @@ class FaultFinder:
         excess = self._excess(comparison, costing)
         explained = self.causes.share_out(holding & running, excess)
         active, edges = self.watch.delay(holding & ~explained, judged, steps)
-        duty, _ = self._duty.update(np.sign(comparison.operating), steps.elapsed, _WEEK)
+        duty, _ = self.duty.update(np.sign(comparison.operating), steps.elapsed, _WEEK)
         usual = self._usual(excess, costing, holding | active, steps)
         return Verdict(judged, holding, explained, active, excess, usual, duty, edges)
 

@@ -1,6 +1,6 @@
 """The one pipeline that live running, replay and calibration share."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 
 import numpy as np
@@ -47,6 +47,18 @@ class Twin:
         since = {key: alarm.diagnosis.since or alarm.start for key, alarm in by_key.items()}
         watched = set().union(*(watch.restore(since) for watch in self._watches))
         return [alarm for key, alarm in by_key.items() if key not in watched]
+
+    @property
+    def running_shares(self) -> dict[str, list[float]]:
+        """Each asset's running hours so far, as plain data. Yearly costs rest on them, so carry them over."""
+        pairs = np.column_stack([self.finder.duty.sum, self.finder.duty.weight]).tolist()
+        return {asset.name: pair for asset, pair in zip(self.assets, pairs, strict=True)}
+
+    @running_shares.setter
+    def running_shares(self, shares: Mapping[str, list[float]]) -> None:
+        for column, asset in enumerate(self.assets):
+            if asset.name in shares:
+                self.finder.duty.sum[column], self.finder.duty.weight[column] = shares[asset.name]
 
     @np.errstate(all="ignore")  # unknown values pass through as NaN
     def step(self, readings: Readings) -> Findings:
