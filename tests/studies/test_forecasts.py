@@ -71,3 +71,20 @@ assets:
     summary = utiltwin("replay", *write_files(tmp_path, plant, (START + 3600 * hour, columns)), "--json").json()
     assert summary["forecasts"]["bags"]["wear_percent"] == pytest.approx(100 * 0.75**2, abs=1.5)
     assert summary["forecasts"]["bags"]["hours"] == pytest.approx(100, rel=0.05)
+
+
+def test_the_pulses_of_a_bag_filter_are_no_trend_however_quick_its_alarms(tmp_path):
+    plant = """\
+timing: {alarm_on: 10 s}
+sources:
+  log: {type: table, points: {flow: {unit: m3/h}, drop: {unit: Pa}}}
+assets:
+  bags:
+    kind: dust.filter
+    parameters: {rated_flow: 1000 m3/h, rated_drop: 1000 Pa, drop_limit: 1800 Pa}
+    inputs: {flow: flow, drop: drop}
+"""
+    age = np.arange(0, DAY - 100, 10.0)
+    columns = {"flow": 1000 + np.sin(age), "drop": 1400 + 300 * (age % 600) / 600}
+    summary = utiltwin("replay", *write_files(tmp_path, plant, (START + age, columns)), "--json").json()
+    assert summary["forecasts"]["bags"]["finding"] == "no_trend"

@@ -9,6 +9,7 @@ class Wear:
     A checked quantity counts as measured over expected, times `clean`; without `clean`, the limit is that ratio.
     A computed one must be normalised already. `load` drives the wear where it has a point, to the power `exponent`;
     else running time does. `usual_life` is the running time from clean to the limit, by experience.
+    Without such a point, swings quicker than `cycle` are averaged out.
     """
 
     def __init__(
@@ -20,6 +21,7 @@ class Wear:
         load: Input | None = None,
         exponent: Parameter | None = None,
         usual_life: Parameter | None = None,
+        cycle: Parameter | None = None,
     ) -> None:
         self.quantity, self.limit, self.clean = quantity, limit, clean
-        self.load, self.exponent, self.usual_life = load, exponent, usual_life
+        self.load, self.exponent, self.usual_life, self.cycle = load, exponent, usual_life, cycle

@@ -69,7 +69,13 @@ class Filter(Passage):
     longest_cleaning_interval = Parameter(DURATION, "Of a cleaning system that works.", default="1 h", above=0)
 
     wears = Wear(
-        normalised_drop, drop_limit, clean=rated_drop, load=dust_feed, exponent=cake_exponent, usual_life=usual_life
+        normalised_drop,
+        drop_limit,
+        clean=rated_drop,
+        load=dust_feed,
+        exponent=cake_exponent,
+        usual_life=usual_life,
+        cycle=longest_cleaning_interval,
     )
 
     _overdue = above(time_since_cleaning, longest_cleaning_interval)

@@ -4,7 +4,7 @@ import numpy as np
 
 from utiltwin.physics.arrays import Array
 from utiltwin.plant import Asset
-from utiltwin.studies.forecast.result import Forecast, forecast_of, outlook_of
+from utiltwin.studies.forecast.result import Forecast, finest_of, forecast_of, outlook_of
 from utiltwin.twin.findings import Findings
 from utiltwin.twin.forecast.gauge import WearGauge, load_point
 from utiltwin.twin.forecast.trace import DETAIL, Trace
@@ -82,7 +82,7 @@ class _Follower:
     def _renew(self, time: float) -> None:
         self._latest, self._made_at = self.outlook(), time
         age = self._trace[1, -1] - np.interp(self._latest.since, self._trace[0], self._trace[1])
-        wait = max(age / _RENEWALS_A_LIFE, self.asset.timing.alarm_on / 2) / self._step
+        wait = max(age / _RENEWALS_A_LIFE, finest_of(self.asset, self._step) / 2) / self._step
         self._due = self._rows + int(max(wait, self._rows / _RENEWALS_A_LOG, 1)) - 1
 
     def _extend(self, rows: Array) -> None:

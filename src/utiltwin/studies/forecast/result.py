@@ -37,13 +37,19 @@ class Forecast:
     as_of: str | None
 
 
+def finest_of(asset: Asset, step: float) -> float:
+    """Changes quicker than this are scatter: what is too brief to raise an alarm is too brief to be a trend."""
+    cycle = asset.kind.wears.cycle if asset.kind.wears and not load_point(asset) else None
+    return max(asset.timing.alarm_on, step, asset.parameters.get(cycle.name, 0) if cycle else 0)
+
+
 def outlook_of(asset: Asset, trace: Trace, step: float) -> Outlook:
-    """`step` is the usual time between rows. What is too brief to raise an alarm is too brief to be a trend."""
+    """`step` is the usual time between rows."""
     wear = asset.kind.wears
     assert wear
     known_before = wear.usual_life, wear.exponent if load_point(asset) else None
     life, exponent = (asset.parameters.get(each.name, math.nan) if each else math.nan for each in known_before)
-    return outlook(trace, max(asset.timing.alarm_on, step), life, exponent)
+    return outlook(trace, finest_of(asset, step), life, exponent)
 
 
 def forecast_of(asset: Asset, seen: Outlook, time: float) -> Forecast:

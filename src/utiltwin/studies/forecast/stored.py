@@ -6,7 +6,7 @@ from utiltwin.physics.arrays import Array
 from utiltwin.plant import Asset, Plant
 from utiltwin.store import StoreReader
 from utiltwin.store.rollup import WIDTHS
-from utiltwin.studies.forecast.result import Forecast, forecast_of, outlook_of
+from utiltwin.studies.forecast.result import Forecast, finest_of, forecast_of, outlook_of
 from utiltwin.twin.forecast.gauge import load_point, wearing
 from utiltwin.twin.forecast.trace import DETAIL, Trace
 
@@ -20,7 +20,7 @@ def stored_forecasts(plant: Plant, history: StoreReader, time: float) -> dict[st
     extent = history.extent() if assets else None
     first, last = extent or (time, time)
     step = plant.timing.interval
-    finest = min((max(asset.timing.alarm_on, step) for asset in assets), default=step)
+    finest = min((finest_of(asset, step) for asset in assets), default=step)
     end = min(time, last + 0.001)
     edges = _edges(min(max(first, end - LOOK_BACK), end - finest), end, finest / 2)
     for at in range(0, len(assets), _ASSETS_AT_ONCE):
