@@ -1,5 +1,6 @@
 """Calibration on logs made from known equations, so that the right answer is known."""
 
+import asyncio
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ import yaml
 from support.command import utiltwin
 from support.plants import START, readings_of
 
+from utiltwin.daemon.monitor import Monitor
 from utiltwin.plant import load_plant
 from utiltwin.store import Retention, Store
 from utiltwin.twin.sampler import Sampler
@@ -275,3 +277,16 @@ def test_solve_uses_it_but_a_set_value_wins(case):
     assert plain["before"]["power_kw"] != pytest.approx(plain["after"]["power_kw"])
     assert fitted["before"]["power_kw"] == pytest.approx(plain["after"]["power_kw"])
     assert fitted["after"]["power_kw"] == pytest.approx(plain["before"]["power_kw"])
+
+
+def test_a_reload_keeps_the_file_of_the_command_line(case):
+    live = PLANT.replace("type: table", "type: mqtt\n    url: mqtt://127.0.0.1:1").replace("on: {}", "on: {topic: on}")
+    case.plant.write_text(live.replace("{unit:", "{topic: t, unit:"))
+    case.file.write_text(FORMAT_1)
+    monitor = Monitor(load_plant(case.plant, calibration=case.file))
+    try:
+        assert case.file.resolve() in [path.resolve() for path in monitor.plant.files]
+        case.file.write_text(FORMAT_1.replace("1200 Pa", "1300 Pa"))
+        assert monitor._read_again()[0].assets["bags"].parameters["rated_drop"] == 1300
+    finally:
+        asyncio.run(monitor.stop())

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 
@@ -37,7 +36,6 @@ class _FarOff(Symptom):
         yield from (Deviation(self.meter, 1, 1), Deviation(self.meter, -1, 1))
 
 
-@cache
 def meter_faults(kind: type[Kind]) -> tuple[Fault, ...]:
     """The sensor fault that every kind with a checked meter has, beyond those that it declares."""
     meter = kind.fields.get(kind.meter or "")

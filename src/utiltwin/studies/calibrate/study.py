@@ -24,7 +24,7 @@ from utiltwin.twin.models import depths
 from utiltwin.units import digits
 
 _ENOUGH_ROWS = 200
-_ENOUGH_TIME = 7 * 86_400.0
+_ENOUGH_TIME = 6.9 * 86_400.0  # a week, less its last row
 _POOR_FIT = 0.15
 _FAR_FROM_DATASHEET = 0.3
 _NOTHING_TO_FIT = "what it checks rests on no fitted parameter"
