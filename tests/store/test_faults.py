@@ -3,7 +3,6 @@ import shutil
 import sqlite3
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -70,7 +69,7 @@ def test_a_newer_format_is_refused_and_left_alone(tmp_path):
 
 def test_a_store_of_format_1_opens_whole_also_after_a_migration(tmp_path, monkeypatch):
     """The sample was written by the first release. Never write it again."""
-    shutil.unpack_archive(Path(__file__).with_name("format-1.zip"), tmp_path)
+    shutil.unpack_archive(ROOT / "tests" / "fixtures" / "store-1.zip", tmp_path)
     monkeypatch.setattr(database, "MIGRATIONS", (*database.MIGRATIONS, "CREATE TABLE later (x)"))
     with Store(tmp_path) as store:
         assert store.db.execute("SELECT count(*) FROM later").fetchone() == (0,)
@@ -163,6 +162,7 @@ def test_a_damaged_block_reads_as_a_gap(tmp_path):
 
 WRITER = """
 import sys, pathlib
+from support.paths import ROOT
 from support.samples import *
 from utiltwin.store import StoreWriter
 writer, series = StoreWriter(pathlib.Path(sys.argv[1])), tuple(point(f"p{n}") for n in range(600))

@@ -15,7 +15,7 @@
     short_of_air: {readings: {oxygen: 0.6 %}}
     flue_sensor_failed: {readings: {flue_temperature: 0 degC, oxygen: 0 %}}
     meters_disagree: {readings: {gas_flow: 185 Nm3/h}}
-# Hot water at half load with no fuel meter: 100 - 10 + 40/2 degC, and 3.5 % of oxygen. Siegert by hand gives flue
+# Hot water at half load with no fuel meter: 100 - 10 + 40/2 degC, and 3.5 % of oxygen. Siegert gives flue
 # losses of 3.971 % and, 40 K hotter, 5.839 %, on 7500 kW of duty and 225 kW of shell loss.
 - parameters: {rated_output: 15 MW, flue_offset: -10 K, flue_rise: 40 K}
   healthy: {heat_output: 7500 kW, firing_rate: 35 %, outlet_temperature: 100 degC, flue_temperature: 111 degC}

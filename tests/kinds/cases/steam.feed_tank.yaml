@@ -1,4 +1,4 @@
-# The worked case low_condensate_return; water at 90 degC is 965.3 kg/m3. The heat balance by hand:
+# The worked case low_condensate_return; water at 90 degC is 965.3 kg/m3. The heat balance:
 # (3090 - 1800) kg/h x 314.06 kJ/kg / 2699.8 kJ/kg is 150.06 kg/h of steam, and 289.66 kg/h with 600 kg/h back.
 - parameters: {rated_return: 60 %}
   healthy:

@@ -1,4 +1,4 @@
-"""Sizing steam mains, insulation and recovery exchangers, against the worked cases and sums by hand."""
+"""Sizing steam mains, insulation and recovery exchangers, against the worked cases and independent sums."""
 
 import pytest
 from support.command import utiltwin
