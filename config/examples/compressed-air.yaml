@@ -48,6 +48,7 @@ templates:
       control: load_unload              # assumed
       package_efficiency: 0.75          # assumed
       unloaded_power_fraction: 25 %     # assumed
+      usual_intake_warming: 3 K         # assumed: a well-ventilated room
       max_unloaded_share: 92 %          # assumed: the machine that trims may idle, but not for ever
     inputs:
       discharge_pressure: "{name}_pressure"

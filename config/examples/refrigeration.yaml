@@ -147,6 +147,7 @@ sources:
       vinegar_loop_flow: {address: 138, type: float32, unit: m3/h}
       vinegar_loop_return: {address: 140, type: float32, unit: degC}
       cold_pipe2_flow: {address: 142, type: float32, unit: m3/h}
+      vinegar_line_temperature: {address: 144, type: float32, unit: degC}
       acetator1: {use: cooled_process_points, address: 150}
       acetator2: {use: cooled_process_points, address: 160}
       acetator3: {use: cooled_process_points, address: 170}
@@ -238,7 +239,7 @@ assets:
     kind: common.valve
     from: cold_discharge1
     to: cold_main1
-    parameters: {accepted_drop: 2.4 bar}
+    parameters: {accepted_drop: 2.4 bar, rated_flow: 59 m3/h}
     tolerances: {drop: 0.25 bar}  # it is set by hand, and stays so
     inputs: {flow: cold_pump1_flow, outlet_pressure: cold_throttle1_pressure, temperature: 4 degC}
     design: {flow: 59 m3/h}
@@ -247,7 +248,11 @@ assets:
     from: cold_main1
     to: vinegar_in
     parameters: {length: 87.45 m, diameter: 90 mm, rise: 6.1 m}
-    inputs: {flow: cold_pump1_flow, outlet_pressure: vinegar_supply_pressure}
+    inputs:
+      flow: cold_pump1_flow
+      outlet_pressure: vinegar_supply_pressure
+      inlet_temperature: vinegar_line_temperature
+      outlet_temperature: vinegar_chilled_in
   vinegar_plates:
     kind: common.exchanger
     from: vinegar_in
@@ -257,6 +262,7 @@ assets:
       rated_conductance: 15 kW/K  # assumed: a quarter more than holds the loop at 25 degC
       rated_hot_flow: 140 m3/h
       rated_cold_flow: 59 m3/h
+      highest_outlet_temperature: 27 degC  # assumed: it still holds the acetators at 30 degC
       rated_cold_drop: 0.02 bar  # assumed: the pipe's fittings stand for most of it
     inputs:
       hot_flow: vinegar_loop_flow
@@ -303,7 +309,7 @@ assets:
     kind: common.valve
     from: cold_discharge2
     to: cold_main2
-    parameters: {accepted_drop: 1.47 bar}
+    parameters: {accepted_drop: 1.47 bar, rated_flow: 18.55 m3/h}
     tolerances: {drop: 0.25 bar}
     inputs: {flow: cold_pump2_flow, outlet_pressure: cold_throttle2_pressure, temperature: 4 degC}
     design: {flow: 18.55 m3/h}

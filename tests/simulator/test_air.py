@@ -20,11 +20,11 @@ PRICED = [
     ("packing_unit", "over_pressure"),
     ("ref3500_station", "poor_sequencing"),
     ("utilities_station", "high_power"),
+    ("silo_c2", "hot_intake"),
+    ("ref3500_receiver3", "leaking"),
+    ("brown_sugar_unit", "leaking"),
 ]
 NAMED = [
-    # These two are priced at full-load specific power, of which a trim machine that keeps idling saves only a part.
-    ("ref3500_c2", "hot_intake"),
-    ("ref3500_receiver3", "leaking"),
     ("dop_c1", "short_cycling"),
     ("silo_c2", "overheating"),
     ("ref3500_c3", "cooler_fouled"),

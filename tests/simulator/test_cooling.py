@@ -59,6 +59,10 @@ PRICED = [
     "cold_tank2.heat_gain",
     "bleach.excess_load",
     "cosmetics.cooling_while_idle",
+    "cold_pump1.worn",
+    "cold_throttle1.throttling",
+    "vinegar_line.blocked",
+    "vinegar_line.wet_insulation",
     "ammonia1.worn+condenser1.fouled+coil1.fouled",
 ]
 NAMED = [

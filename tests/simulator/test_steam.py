@@ -30,6 +30,7 @@ def test_each_fault_raises_its_own_alarm_once_and_is_priced(kind, fault):
     result = trial(PLANT, [FAULTS[kind, fault]], step=300)
     assert (result.alarms, result.raised) == ({FAULTS[kind, fault]}, 1)
     priced = next(declared.category for declared in kind.faults if declared.name == fault) == "energy"
+    priced |= fault == "failed_shut"  # the consumer that it floods costs, but raises no alarm of its own
     assert result.reported_kw == pytest.approx(result.true_kw if priced else 0, rel=0.15)
 
 

@@ -15,6 +15,10 @@ PRICED = [
     "raw_water_main.blocked",
     "cartridges.clogged",
     "second_pass.low_permeability",
+    "ro1.low_permeability",
+    "ro2.scaled",
+    "ro2.low_recovery",
+    "ro3.fouled",
     "second_pass.blocked",
     "second_pass.low_recovery",
     "filtered_tank.leaking",
@@ -33,7 +37,6 @@ NAMED = [
     "sand2.short_runs",
     "sand3.channelling",
     "ro1.fouled",
-    "ro2.scaled",
     "ro3.damaged",
     "second_pass.poor_permeate",
     "antiscalant.running_empty",
@@ -55,7 +58,7 @@ def test_a_healthy_plant_raises_nothing(plant, seed, hours, step):
 @pytest.mark.parametrize("name", PRICED + NAMED)
 def test_a_fault_is_named_alone(plant, name):
     fault = tuple(name.split("."))
-    result = trial(plant, [fault], step=300)
+    result = trial(plant, [fault], step=300, hours=144 if name in PRICED else 24)  # over several fillings of the tank
     assert result.alarms == {fault}
     if name in PRICED:
         assert result.reported_kw == pytest.approx(result.true_kw, rel=0.15)

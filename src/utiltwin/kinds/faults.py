@@ -175,6 +175,8 @@ class Cause:
     kind: str
     fault: str = "*"
     where: Where = "around"
+    wholly: bool = False
+    """It explains the other even though it has no kW of its own to show for it."""
 
 
 @dataclass(frozen=True, eq=False)

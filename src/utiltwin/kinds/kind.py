@@ -7,7 +7,7 @@ from typing import Any, ClassVar, TypeVar
 import numpy as np
 
 from utiltwin.kinds.faults import Fault
-from utiltwin.kinds.fields import Field, Input
+from utiltwin.kinds.fields import Field, Input, Link
 from utiltwin.kinds.past import Past
 from utiltwin.kinds.wear import Wear
 from utiltwin.physics.arrays import Array, Flags
@@ -86,6 +86,8 @@ class Kind:
     """It needs `members`, as a network does."""
     is_member: ClassVar[bool] = False
     """It is a part of that network too, and comes first among its own `members`."""
+    asks: ClassVar[Mapping[str, Link]] = {}
+    """What `excess` wants from related assets, of their fields or their `quote`. It reads them with `quoted`."""
     fields: ClassVar[dict[str, Field[Any]]] = {}
 
     running = Input(FLAG, "Whether it is in use. Nothing is judged while it is not.", default=1, setpoint=True)
@@ -106,6 +108,7 @@ class Kind:
         self.past = past
         self.members = members
         """For each asset, the others in its network."""
+        self.quotes: Values = {}
 
     @classmethod
     def declared(cls, sort: type[Declared]) -> dict[str, Declared]:
@@ -137,6 +140,10 @@ class Kind:
         """The field for assets that have a point, constant or link for it, and `otherwise` for the rest."""
         return np.where(self._present[f"{name}.given"], getattr(self, name), otherwise)
 
+    def quoted(self, name: str) -> Array:
+        """An answer to `asks`. It is unknown where nobody gave one, and a price must then do without."""
+        return self.quotes.get(name, np.full((1, 1), np.nan))
+
     def measure(self) -> Values:
         """Checked and computed fields that follow from the readings. Only this may use `past`."""
         return {}
@@ -151,6 +158,10 @@ class Kind:
 
     def excess(self, expected: Values) -> Values:
         """For each energy fault, the W that it wastes if it holds, at equal service."""
+        return {}
+
+    def quote(self, expected: Values) -> Values:
+        """What other kinds ask of it to price their waste. It is only worked out while they have a fault."""
         return {}
 
     def cautions(self, expected: Values) -> dict[str, Flags]:

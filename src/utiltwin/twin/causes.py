@@ -23,10 +23,11 @@ class Causes:
             columns[faults[column][0]].append(column)
         self.of: dict[int, list[int]] = {}
         """By consequence, the columns of its causes."""
+        self._whole: dict[int, list[int]] = {}
         for effect in np.flatnonzero(possible).tolist():
             asset, fault = faults[effect]
             found = {
-                column
+                column: cause.wholly
                 for cause in fault.caused_by
                 for other in topology.find(asset, cause.where, cause.kind)
                 for column in columns[other]
@@ -34,6 +35,7 @@ class Causes:
             }
             if found:
                 self.of[effect] = sorted(found)
+                self._whole[effect] = [column for column, wholly in found.items() if wholly]
         self._order = {column: place for place, column in enumerate(self._causes_first())}
         self._has_causes = np.zeros(len(faults), bool)
         self._has_causes[list(self.of)] = True
@@ -46,7 +48,7 @@ class Causes:
             if causes := [cause for cause in self.of[effect] if present[cause]]:
                 own = excess[:, effect]
                 rest = np.maximum(own - np.nansum(excess[:, causes], axis=1), 0)
-                mostly = ~(rest > (1 - EXPLAINED_SHARE) * own)
+                mostly = ~(rest > (1 - EXPLAINED_SHARE) * own) | holding[:, self._whole[effect]].any(axis=1)
                 explained[:, effect] = holding[:, effect] & holding[:, causes].any(axis=1) & mostly
                 excess[:, effect] = rest
         return explained

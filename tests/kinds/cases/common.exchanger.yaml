@@ -27,3 +27,14 @@
   expected: {duty: 133.333 kW}
   faults:
     fouled: {readings: {hot_outlet_temperature: 24.5603 degC, cold_outlet_temperature: 7.8537 degC}, wastes: 5.25 kW}
+# The same, where its users need only 2 K of that: 66.67 x 0.03 x 2 / 4.
+- parameters: {purpose: cooling, rated_conductance: 8 kW/K, highest_outlet_temperature: 22.5603 degC}
+  healthy:
+    cold_flow: 20 m3/h
+    hot_inlet_temperature: 26 degC
+    cold_inlet_temperature: 5 degC
+    hot_outlet_temperature: 23.1206 degC
+    cold_outlet_temperature: 10.7073 degC
+  expected: {duty: 133.333 kW}
+  faults:
+    fouled: {readings: {hot_outlet_temperature: 24.5603 degC, cold_outlet_temperature: 7.8537 degC}, wastes: 1 kW}

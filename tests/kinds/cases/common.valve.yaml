@@ -13,3 +13,9 @@
   expected: {drop: 1.25 bar}
   faults:
     throttling: {readings: {drop: 4 bar}, wastes: 5.456 kW}
+# Set by hand. At its rated flow it would lose 3 x 1.2^2 bar: 60 x (4.32 - 2) / 36 / 0.7 = 5.524 kW.
+- parameters: {accepted_drop: 2 bar, rated_flow: 60 m3/h}
+  healthy: {flow: 30 m3/h, drop: 0.5 bar}
+  expected: {drop: 0.5 bar}
+  faults:
+    throttling: {readings: {flow: 50 m3/h, drop: 3 bar}, wastes: 5.524 kW}

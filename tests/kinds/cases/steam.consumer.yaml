@@ -13,7 +13,8 @@
   faults:
     passing: {readings: {steam_flow: 1039.743 kg/h}, wastes: 170.4 kW}
     steam_while_idle: {readings: {running: 0, steam_flow: 100 kg/h}, wastes: 85.2 kW}
-    fouled: {readings: {outlet_temperature: 70 degC, steam_flow: 556 kg/h}}
+    # Clean, steam at 114.4 degC would do. 556.5 kg/h of condensate leave with 697.0 kJ/kg for 479.9, over 0.88.
+    fouled: {readings: {outlet_temperature: 70 degC, steam_flow: 556 kg/h}, wastes: 38.13 kW}
 # Injection: 348.33 kW over (2762.75 - 377.04) kJ/kg.
 - parameters: {heating: injection}
   healthy: {flow: 4 m3/h, inlet_temperature: 15 degC, outlet_temperature: 90 degC, supply_pressure: 7 bara, steam_flow: 530 kg/h}

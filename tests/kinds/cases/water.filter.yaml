@@ -14,3 +14,14 @@
   faults:
     failed_backwash: {readings: {drop: 0.9 bar}, wastes: 0.9524 kW}
     short_runs: {readings: {washing: {cycle: [1, 0, 0, 0, 0], every: 900}}}
+# One of two. Its twin passes 80 m3/h under 0.32 bar, so with both clean the pump's 100 m3/h would lose 0.2 bar:
+# 100 x 0.12 / 36 / 0.7 = 0.476 kW.
+- parameters: &bed {rated_flow: 50 m3/h, rated_drop: 0.2 bar, highest_drop: 0.6 bar}
+  asset: {fed_by: pump}
+  assets:
+    pump: {kind: common.pump, parameters: {rated_flow: 100 m3/h, rated_head: 20 m, motor_efficiency: 1}}
+    other: {kind: water.filter, fed_by: pump, parameters: *bed}
+  healthy: {pump.flow: 100 m3/h, flow: 50 m3/h, drop: 0.2 bar, other.flow: 50 m3/h, other.drop: 0.2 bar}
+  expected: {drop: 0.2 bar}
+  faults:
+    clogged: {readings: {flow: 20 m3/h, drop: 0.32 bar, other.flow: 80 m3/h, other.drop: 0.32 bar}, wastes: 0.476 kW}

@@ -21,6 +21,7 @@ from utiltwin.kinds import (
     low,
     unless,
 )
+from utiltwin.kinds.air._trim import STATION, saved_share
 from utiltwin.kinds.air._windows import HOUR, window
 from utiltwin.physics.air import compression
 from utiltwin.physics.arrays import Array, Flags, only, ratio
@@ -57,6 +58,7 @@ class Compressor(Kind):
     name = "air.compressor"
     meter = "power"
     service = "delivery"
+    asks = STATION
     timing = Timing(settle=15, alarm_on=600, alarm_off=300, smoothing=60)
 
     loaded = Input(FLAG, "Whether it is delivering air.", setpoint=True)
@@ -95,6 +97,12 @@ class Compressor(Kind):
         TEMPERATURE_DIFFERENCE, "Outlet over intake temperature.", default="10 K", at_least=0, fitted=True
     )
     max_intake_warming = Parameter(TEMPERATURE_DIFFERENCE, "Intake over outdoor temperature.", default="8 K", above=0)
+    usual_intake_warming = Parameter(
+        TEMPERATURE_DIFFERENCE,
+        "What good ventilation would leave of that. It is not priced.",
+        default="0 K",
+        at_least=0,
+    )
 
     power = Checked(POWER, "Electric, of the whole package.", needs=discharge_pressure, tolerance=0.06)
     unloaded_power = Checked(
@@ -111,6 +119,8 @@ class Compressor(Kind):
     delivery = Computed(AIR_FLOW, "What it moves now.", needs=either(_state, load, (speed, rated_speed)))
     idle_capacity = Computed(AIR_FLOW, "Its capacity while it runs unloaded, else zero.", needs=_state)
     idle_power = Computed(POWER, "Its power while it runs unloaded, else zero.", needs=(_state, discharge_pressure))
+    spare_cost = Computed(FRACTION, "The share of full power that it draws for capacity that it does not use.")
+    spare_capacity = Computed(AIR_FLOW, "What it keeps running but does not deliver.", needs=delivery)
     healthy_power = Computed(POWER, "What it should draw, loaded or not.", needs=(delivery, discharge_pressure))
     unloaded_share = Computed(FRACTION, "The share of the last hour or so that it ran unloaded.", needs=_state)
     unloaded_time = Computed(DURATION, "How long it has idled since it last loaded.", needs=_state)
@@ -183,9 +193,12 @@ class Compressor(Kind):
         may_have_loaded = np.where(self.has("load_cycles"), counted != 0, self.past.covered > _SHORTEST_LOADING)
         idle_for = self.past.total("idle_for", idling, restart=(idling != 1) | may_have_loaded)
         self._on, self._loaded = on, loaded
+        delivery = self._delivery(loaded)
         return {
             "capacity": capacity,
-            "delivery": self._delivery(loaded),
+            "delivery": delivery,
+            "spare_capacity": on * capacity - delivery if self.control in NO_FLOW_FRACTION else idling * capacity,
+            "spare_cost": self.no_flow_share(),
             "unloaded_power": only(idling > 0, self.power),
             "idle_capacity": idling * capacity,
             "unloaded_share": self.past.mean("idling", idling, window(self.past, HOUR, 40)),
@@ -226,10 +239,19 @@ class Compressor(Kind):
         power = self.given_or("power", expected["power"])
         capacity_ratio = ratio(self.flow, expected["flow"])
         useful = expected["power"] * np.where(self.has("flow") & self._is_asked(), capacity_ratio, 1)
+        slipping, cool = expected["flow"] - self.flow, self.outdoor_temperature + self.usual_intake_warming
+        thinned = self.delivery * (self.intake_temperature / cool - 1)
+        # Lost capacity is made up by the trim machine. One that varies its flow trims itself.
+        worn_share, hot_share = (
+            1.0 if self.control == "variable_speed" else saved_share(self, lost, in_demand=False)
+            for lost in (slipping, thinned)
+        )
+        lost_air_power = expected["power"] * (1 - capacity_ratio)
         while_loaded = {
             "high_power": power - expected["power"],
-            "worn": compression.lost_capacity_power(power, expected["power"], capacity_ratio),
-            "hot_intake": compression.hot_intake_power(useful, self.intake_temperature, self.outdoor_temperature),
+            "worn": compression.lost_capacity_power(power, expected["power"], capacity_ratio)
+            - (1 - worn_share) * lost_air_power,
+            "hot_intake": hot_share * compression.hot_intake_power(useful, self.intake_temperature, cool),
         }
         wastes = {fault: np.where(self._loaded == 0, 0, watts) for fault, watts in while_loaded.items()}
         return wastes | {"unloaded_running": self.idle_power}

@@ -121,7 +121,7 @@ class Header(Supplied):
         pressure = self.given_or("pressure", self.given_or("service_pressure", USUAL_PRESSURE))
         flow = np.where(self.has("supply") | ~self.has("flow"), self._supplied, self.flow)
         return {
-            "leaking": self.power_for(self.mean_supply - expected["mean_supply"], pressure),
+            "leaking": self.power_for_leak(self.mean_supply - expected["mean_supply"], pressure),
             "over_pressure": self.power_for_pressure(self.pressure - expected["pressure"], flow, pressure),
         }
 

@@ -77,4 +77,4 @@ class Receiver(Supplied):
 
     def excess(self, expected: Values) -> Values:
         lost = np.fmax(self.leak_flow - expected["leak_flow"], self.mean_inflow - expected["mean_inflow"])
-        return {"leaking": self.power_for(lost, self.pressure)}
+        return {"leaking": self.power_for_leak(lost, self.pressure)}

@@ -6,7 +6,7 @@ from utiltwin.kinds.air._supplied import Supplied, from_compressors
 from utiltwin.kinds.air._windows import HOUR, window
 from utiltwin.physics.air import compression
 from utiltwin.physics.arrays import Array, only, ratio
-from utiltwin.units import AIR_FLOW, POWER, Dimension
+from utiltwin.units import AIR_FLOW, FRACTION, POWER, Dimension
 
 SPECIFIC_POWER = Dimension("power per free air delivery", "J/m3", "kW/(m3/min)")
 
@@ -16,6 +16,7 @@ class Station(Supplied):
 
     List them in `fed_by`. Well sequenced, one machine trims and the others are loaded or stopped, so less capacity
     idles than the largest of them has. A meter for the whole room is compared with what the machines should draw.
+    Leaks, wear and hot intakes in its system are priced at what it would save, which allows for its trim machine.
     """
 
     name = "air.station"
@@ -30,6 +31,9 @@ class Station(Supplied):
     idle_power = Input(POWER, "Of those that run unloaded.", links=from_compressors("idle_power", "sum"))
     delivery = Input(AIR_FLOW, "Of them all.", links=from_compressors("delivery", "sum"))
     idle_capacity = Input(AIR_FLOW, "Of those that run unloaded.", links=from_compressors("idle_capacity", "sum"))
+    spare_capacity = Input(AIR_FLOW, "Running, but not used.", links=from_compressors("spare_capacity", "sum"))
+    spare_cost = Input(FRACTION, "What that draws of its full power.", links=from_compressors("spare_cost"))
+    smallest_capacity = Input(AIR_FLOW, "Of one of them.", links=from_compressors("capacity", "min"))
     largest_capacity = Input(AIR_FLOW, "Of one of them.", links=from_compressors("capacity", "max"))
     typical_capacity = Input(AIR_FLOW, "Of one of them.", links=from_compressors("capacity"))
 
@@ -70,6 +74,11 @@ class Station(Supplied):
         power = past.mean("power", self.given_or("power", self.compressor_power), over)
         self._mean_power = power
         self._delivered = past.mean("delivery", self.delivery, over)
+        # Whether spare capacity is kept running, or stopped, is taken from how the station has behaved.
+        shift = window(past, 3 * HOUR, 60)
+        seen = only(~np.isnan(self._delivered), self.spare_capacity)
+        expected = only(~np.isnan(seen), self._trim_spare())
+        self._kept_running = ratio(past.mean("spare", seen, shift), past.mean("trim", expected, shift))
         self._idle_power = past.mean("idle_power", self.idle_power, over)
         free_air = compression.actual_flow(
             self._delivered, compression.FREE_AIR_PRESSURE, compression.FREE_AIR_TEMPERATURE
@@ -86,11 +95,23 @@ class Station(Supplied):
         return {"loaded_power": self._healthy}
 
     def excess(self, expected: Values) -> Values:
-        unavoidable = compression.unavoidable_idle_flow(self._delivered, self.typical_capacity)
         return {
-            "poor_sequencing": self._idle_power * (1 - ratio(unavoidable, self.mean_idle_capacity)),
+            "poor_sequencing": self._idle_power * (1 - ratio(self._trim_spare(), self.mean_idle_capacity)),
             "high_power": self._mean_power * (1 - ratio(expected["loaded_power"], self.loaded_power)),
         }
+
+    def quote(self, expected: Values) -> Values:
+        return {
+            "demand": self._delivered,
+            "smallest": self.smallest_capacity,
+            "typical": self.typical_capacity,
+            "largest": self.largest_capacity,
+            "spare_cost": self.spare_cost * np.clip(self._kept_running, 0, 1),
+        }
+
+    def _trim_spare(self) -> Array:
+        sizes = self.smallest_capacity, self.typical_capacity, self.largest_capacity
+        return compression.trim_spare_flow(self._delivered, *sizes)
 
     def _while_loaded(self, key: str, power: Array) -> Array:
         """Unloaded power is little known, and takes a while to die down, so those moments are left out."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from utiltwin.kinds import Input, Kind, Link, Parameter
-from utiltwin.physics.arrays import Array
+from utiltwin.physics.arrays import Array, first_known, ratio
 from utiltwin.physics.machines import input_power
 from utiltwin.physics.properties import water
 from utiltwin.units import DENSITY, ENERGY_PER_VOLUME, FRACTION, TEMPERATURE, Dimension
@@ -11,6 +11,18 @@ from utiltwin.units import DENSITY, ENERGY_PER_VOLUME, FRACTION, TEMPERATURE, Di
 VISCOSITY = Dimension("viscosity", "Pa*s", "mPa*s")
 JUST_UPSTREAM = Link("*", "outlet_pressure", "max")
 """The highest outlet pressure of what feeds it, since a spare pump behind its non-return valve reads low."""
+CIRCUIT = {"tank_cop": Link("cooling.tank", "cop"), "flow_share": Link("common.valve", "flow_share", where="around")}
+_LEAST_SHARE = 0.7  # of a set flow; less than this is someone's choice, not the effect of a fault
+
+
+def with_chilling(model: Kind, pumping: Array) -> Array:
+    """Pumping ends as heat, which a chilled-water plant must take out again."""
+    return pumping * (1 + first_known(ratio(1.0, model.quoted("tank_cop")), 0.0))
+
+
+def at_set_flow(model: Kind, pumping: Array) -> Array:
+    """A fault takes flow from a circuit that is set by hand. Its waste counts at the flow that was set."""
+    return pumping / np.clip(first_known(model.quoted("flow_share"), 1.0), _LEAST_SHARE, 1) ** 3
 
 
 def upstream_specific_energy() -> Input:
@@ -37,6 +49,8 @@ class Liquid(Kind):
 class Pumped(Kind):
     """Equipment whose extra pressure drop a pump must make good."""
 
+    asks = CIRCUIT | {"pressure_cost": Link("common.pump", "pressure_cost")}
+
     pumping_efficiency = Input(
         FRACTION,
         "From wire to water, of the pumps that feed it.",
@@ -46,3 +60,7 @@ class Pumped(Kind):
 
     def pumping_power(self, flow: Array, pressure: Array) -> Array:
         return input_power(flow, pressure, self.pumping_efficiency)
+
+    def pumping_waste(self, flow: Array, pressure: Array) -> Array:
+        """What the plant saves without this extra drop."""
+        return with_chilling(self, self.pumping_power(flow, pressure) * first_known(self.quoted("pressure_cost"), 1.0))

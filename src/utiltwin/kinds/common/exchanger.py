@@ -61,7 +61,8 @@ class Exchanger(Kind):
     The clean duty follows from the inlets by effectiveness and NTU, with UA rising as flow^0.7 where rated flows are
     given. It needs both inlet temperatures, and either both flows and one outlet, or one flow and both outlets.
     Heat that is not recovered is priced as boiler fuel. Cooling that is lost is priced as the colder water that
-    would restore it, at 3 % of the chiller's power for each K.
+    would restore it, at 3 % of the chiller's power for each K; with `highest_outlet_temperature`, only as far as its
+    users need it.
     """
 
     name = "common.exchanger"
@@ -87,6 +88,7 @@ class Exchanger(Kind):
     rated_cold_flow = Parameter(VOLUME_FLOW, "The flow at which it is rated.", above=0)
     rated_hot_drop = Parameter(PRESSURE_DIFFERENCE, "Clean, at the rated flow.", above=0, fitted=True)
     rated_cold_drop = Parameter(PRESSURE_DIFFERENCE, "Clean, at the rated flow.", above=0, fitted=True)
+    highest_outlet_temperature = Parameter(TEMPERATURE, "Of the cooled liquid, that still serves its users.")
     hot_heat_capacity = Parameter(VOLUME_HEAT_CAPACITY, "Density x specific heat, if it is not water.", above=0)
     cold_heat_capacity = Parameter(VOLUME_HEAT_CAPACITY, "Density x specific heat, if it is not water.", above=0)
 
@@ -198,6 +200,8 @@ class Exchanger(Kind):
         lost = expected["duty"] - self.duty
         if self.purpose == "cooling":
             colder = (self.hot_inlet_temperature - self.cold_inlet_temperature) * ratio(lost, expected["duty"])
+            too_warm = self.hot_inlet_temperature - self._sides()[2] - self.highest_outlet_temperature
+            colder = np.where(self.has("highest_outlet_temperature"), np.minimum(colder, too_warm), colder)
             waste = ratio(self.duty * POWER_PER_KELVIN * colder, self.cop)
         else:
             waste = ratio(lost, self.boiler_efficiency)

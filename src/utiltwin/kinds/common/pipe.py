@@ -1,7 +1,15 @@
 import numpy as np
 
 from utiltwin.kinds import Checked, Computed, Fault, Input, Link, Parameter, Values, above, below, high, low, unless
-from utiltwin.kinds.common._liquid import JUST_UPSTREAM, VISCOSITY, Liquid, Pumped, in_use, upstream_specific_energy
+from utiltwin.kinds.common._liquid import (
+    JUST_UPSTREAM,
+    VISCOSITY,
+    Liquid,
+    Pumped,
+    at_set_flow,
+    in_use,
+    upstream_specific_energy,
+)
 from utiltwin.physics import insulation, pipes
 from utiltwin.physics.arrays import Array, Flags, ratio
 from utiltwin.physics.properties import water
@@ -143,7 +151,7 @@ class Pipe(Liquid, Pumped):
     def excess(self, expected: Values) -> Values:
         heat = self._heat_capacity_rate() * (self.warming - expected["warming"])
         return {
-            "blocked": self.pumping_power(self.flow, self.drop - expected["drop"]),
+            "blocked": at_set_flow(self, self.pumping_waste(self.flow, self.drop - expected["drop"])),
             "leaking": (self.flow - self.outlet_flow) * self.upstream_specific_energy,
             "wet_insulation": ratio(np.abs(heat), self.given_or("cop", np.where(heat > 0, _USUAL_COP, 1.0))),
         }

@@ -21,7 +21,7 @@ from utiltwin.kinds import (
     low,
     unless,
 )
-from utiltwin.kinds.common._liquid import CHILLED, Liquid, with_chilling
+from utiltwin.kinds.common._liquid import CIRCUIT, Liquid, at_set_flow, with_chilling
 from utiltwin.kinds.common._pump_data import pump_set
 from utiltwin.physics import machines, pipes, pumps
 from utiltwin.physics.arrays import Array, Flags, only, ratio
@@ -56,7 +56,7 @@ class Pump(Liquid):
     name = "common.pump"
     meter = "power"
     service = "flow"
-    asks = CHILLED
+    asks = CIRCUIT
 
     flow = Input(VOLUME_FLOW, "Through it.")
     inlet_pressure = Input(PRESSURE, "At its suction; a constant will do under an open tank.")
@@ -217,7 +217,8 @@ class Pump(Liquid):
         density = self.liquid_density()
         power = np.where(self.has("power"), self.power, self._pump.power(self.flow, self._speed(), density))
         lost = pumps.lost_power(power, self.flow, pipes.column_pressure(self.head, density), expected["efficiency"])
-        return dict.fromkeys(("worn", "cavitating"), with_chilling(self, lost)) | {"dead_headed": power}
+        lost = with_chilling(self, at_set_flow(self, lost))
+        return {"worn": lost, "cavitating": lost, "dead_headed": power}
 
     def quote(self, expected: Values) -> Values:
         """How it answers to less resistance: a drive slows it, and at a fixed speed it gives more flow."""

@@ -12,7 +12,8 @@ class Valve(Liquid, Pumped):
 
     Wide open it loses 1 bar (flow / Kv)^2, or nothing if Kv is not given. Any more is work that a slower or smaller
     pump would not have to do. Throttling that you have decided to live with goes in `accepted_drop`: it is still shown,
-    as `throttling_power`, but raises no alarm.
+    as `throttling_power`, but raises no alarm. Where it sets a flow by hand, give that as `rated_flow`: the accepted
+    drop then goes with the square of the flow, and waste is priced at the flow that it should pass.
     """
 
     name = "common.valve"
@@ -32,6 +33,7 @@ class Valve(Liquid, Pumped):
 
     kv = Parameter(VOLUME_FLOW, "The flow of water under a drop of 1 bar, wide open.", above=0)
     accepted_drop = Parameter(PRESSURE_DIFFERENCE, "Throttling that is meant.", default="0 bar", at_least=0)
+    rated_flow = Parameter(VOLUME_FLOW, "That it is set to pass, with the accepted drop.", above=0)
     lowest_flow = Parameter(VOLUME_FLOW, "Up to this it counts as shut.", default="0.5 m3/h", at_least=0)
 
     throttling_power = Computed(
@@ -59,9 +61,16 @@ class Valve(Liquid, Pumped):
     def expect(self) -> Values:
         wide_open = np.where(self.has("kv"), kv_drop(self.flow, self.kv, self.liquid_density()), 0)
         return {
-            "drop": wide_open + self.accepted_drop,
+            "drop": wide_open + self.accepted_drop * self._load() ** 2,
             "throttling_power": self.pumping_power(self.flow, np.maximum(self.drop - wide_open, 0)),
         }
 
     def excess(self, expected: Values) -> Values:
-        return {"throttling": self.pumping_power(self.flow, self.drop - expected["drop"])}
+        load = self._load()
+        return {"throttling": self.pumping_waste(self.flow / load, (self.drop - expected["drop"]) / load**2)}
+
+    def quote(self, expected: Values) -> Values:
+        return {"flow_share": self.flow / self.rated_flow}
+
+    def _load(self) -> Array:
+        return np.where(self.has("rated_flow"), self.flow / self.rated_flow, 1.0)

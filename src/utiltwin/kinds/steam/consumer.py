@@ -18,7 +18,8 @@ class Consumer(Supplied):
 
     Its duty is flow x specific heat x temperature rise, from after any heat regeneration, plus a standing loss. Its
     steam is the duty over what a kg gives up before it leaves as condensate. A user with no such readings draws its
-    rated steam while it runs. A gauge behind its control valve gives U x A.
+    rated steam while it runs. A gauge behind its control valve gives U x A. A poor one needs
+    hotter steam, and costs the extra heat that leaves with its condensate and flashes off.
     """
 
     name = "steam.consumer"
@@ -79,10 +80,9 @@ class Consumer(Supplied):
             "fouled",
             "passes heat poorly",
             when=low(conductance),
-            category="process",
             advice="Check that condensate drains and air is vented, then clean it.",
             others=("flooding with condensate", "trapped air"),
-            caused_by=(Cause("steam.trap", "failed_shut", "downstream"),),
+            caused_by=(Cause("steam.trap", "failed_shut", "downstream", wholly=True),),
         ),
     )
 
@@ -120,8 +120,17 @@ class Consumer(Supplied):
 
     def excess(self, expected: Values) -> Values:
         return {
+            "fouled": self.fuel_for(self._heat_in_condensate(expected["conductance"])),
             "passing": self.fuel_for_steam(self.steam_flow - expected["steam_flow"], self.supply_pressure),
             "steam_while_idle": np.where(
                 self.operating() > 0, 0, self.fuel_for_steam(self.idle_flow, self.supply_pressure)
             ),
         }
+
+    def _heat_in_condensate(self, clean: Array) -> Array:
+        """Beyond that of a clean one, whose steam would be just hot enough for the same duty."""
+        rise = self.outlet_temperature - self.inlet_temperature
+        needed = self.inlet_temperature + rise / -np.expm1(-clean * ratio(rise, self.duty))
+        now, then = steam.liquid_enthalpy(self.pressure), steam.liquid_enthalpy(steam.saturation_pressure(needed))
+        heat = steam_demand(self.duty, self.supply_pressure, now) * (now - then)
+        return np.where(self.has("condensate_temperature") | (self.heating == "injection"), 0, heat)

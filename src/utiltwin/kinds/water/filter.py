@@ -5,6 +5,7 @@ from utiltwin.kinds import (
     Computed,
     Fault,
     Input,
+    Link,
     Parameter,
     Timing,
     Values,
@@ -16,12 +17,13 @@ from utiltwin.kinds import (
     unless,
 )
 from utiltwin.kinds.common._liquid import JUST_UPSTREAM, Pumped, in_use
-from utiltwin.physics.arrays import Array, only, ratio
+from utiltwin.physics.arrays import Array, first_known, only, ratio
 from utiltwin.physics.water import filters
 from utiltwin.units import DURATION, FLAG, FRACTION, NUMBER, PRESSURE, PRESSURE_DIFFERENCE, TEMPERATURE, VOLUME_FLOW
 
 _LEAST_LOAD = 0.15
 _JUST_WASHED = 1800.0
+_BANKED = 0.6  # of its pumps' flow
 
 
 class Filter(Pumped):
@@ -29,11 +31,17 @@ class Filter(Pumped):
 
     The clean drop goes with flow and viscosity. Dirt raises it in normal use, so a high drop alone is no fault: it is
     clogged past `highest_drop`, as read or at the rated flow, and a wash has failed if the drop is high just after it.
-    Each costs the pumping of the drop that it adds to the clean one.
+    Each costs the pumping of the drop that it adds to the clean one. One that takes only a part of its pumps' flow
+    is taken to be in a bank: it pushes water onto the others, and all of the flow pays for their higher drop.
     """
 
     name = "water.filter"
     timing = Timing(settle=120, alarm_on=1200)
+
+    asks = Pumped.asks | {
+        "pumped": Link("common.pump", "flow", "sum"),
+        "usual_fouling": Link("water.filter", "fouling_ratio", where="connected"),
+    }
 
     flow = Input(VOLUME_FLOW, "Through it.")
     inlet_pressure = Input(PRESSURE, "Before it.", links=(JUST_UPSTREAM,))
@@ -143,10 +151,13 @@ class Filter(Pumped):
         }
 
     def excess(self, expected: Values) -> Values:
-        return {
-            "clogged": self.pumping_power(self.flow, self.drop - expected["drop"]),
-            "failed_backwash": self.pumping_power(self.flow, expected["drop"] * (self.washed_ratio - 1)),
-        }
+        pumped, usual = self.quoted("pumped"), self.quoted("usual_fouling")
+        regained = self.flow * (self.fouling_ratio / usual - 1)  # at this drop, were it as dirty as the others
+        in_bank = only(
+            self.flow < _BANKED * pumped, self.pumping_waste(pumped, self.drop * regained / (pumped + regained))
+        )
+        alone = {"clogged": self.drop - expected["drop"], "failed_backwash": expected["drop"] * (self.washed_ratio - 1)}
+        return {fault: first_known(in_bank, self.pumping_waste(self.flow, drop)) for fault, drop in alone.items()}
 
     def _clean_drop(self) -> Array:
         return filters.clean_drop(self.flow, self.temperature, self.rated_flow, self.rated_drop, self.rated_temperature)

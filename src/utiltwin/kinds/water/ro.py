@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from utiltwin.kinds import Cause, Chart, Curve, Fault, Timing, Values, Wear, above, below, high, low, unless
+from utiltwin.kinds import Cause, Chart, Curve, Fault, Link, Timing, Values, Wear, above, below, high, low, unless
 from utiltwin.kinds.common._liquid import in_use
 from utiltwin.kinds.water._ro_fields import RoFields
-from utiltwin.physics.arrays import Array, Flags, only, ratio
+from utiltwin.physics.arrays import Array, Flags, first_known, only, ratio
 from utiltwin.physics.water import membranes
 from utiltwin.physics.water.membranes import Duty
 from utiltwin.units import PRESSURE, VOLUME_FLOW
@@ -24,11 +24,18 @@ class ReverseOsmosis(RoFields):
     Flow, salt passage and drop are normalised for pressure, salinity, temperature and flow, so that what is left is
     the state of the membranes. The stage whose drop has risen tells fouling from scaling; without an interstage
     pressure the fault is just lost permeability. It costs the pumping of the feed pressure beyond what clean membranes
-    need for the same flows.
+    need for the same flows. Between a fixed-speed pump and a tank, it costs the longer running instead.
     """
 
     name = "water.ro"
     timing = Timing(settle=600, alarm_on=1800, alarm_off=900, smoothing=300)
+
+    asks = RoFields.asks | {
+        "stiffness": Link("common.pump", "stiffness"),
+        "flow_gain": Link("common.pump", "flow_gain"),
+        "pump_pressure": Link("common.pump", "outlet_pressure", "max"),
+        "fills_tank": Link("water.tank", "running", "max", "downstream"),
+    }
 
     wears = Wear(RoFields.permeability, RoFields.lowest_permeability)
 
@@ -137,11 +144,10 @@ class ReverseOsmosis(RoFields):
         }
 
     def excess(self, expected: Values) -> Values:
-        tight = self.pumping_power(self.inlet_flow, self.feed_pressure - expected["feed_pressure"])
-        drained = self.inlet_flow - self.permeate_flow / self.target_recovery
+        tight = self._pressure_waste(self.feed_pressure - expected["feed_pressure"])
         return dict.fromkeys(("low_permeability", "fouled", "scaled"), tight) | {
-            "blocked": self.pumping_power(self.inlet_flow, (self.drop - expected["drop"]) / 2),
-            "low_recovery": self.pumping_power(drained, self.feed_pressure - self.suction_pressure),
+            "blocked": self._pressure_waste((self.drop - expected["drop"]) / 2),
+            "low_recovery": self._drained_waste(),
         }
 
     def cautions(self, expected: Values) -> dict[str, Flags]:
@@ -164,6 +170,22 @@ class ReverseOsmosis(RoFields):
             Curve("Now", np.ravel(self.permeate_flow), np.ravel(self.feed_pressure)),
         )
         return Chart("Membranes", ("Permeate", VOLUME_FLOW), ("Feed pressure", PRESSURE), curves)
+
+    def _pressure_waste(self, pressure: Array) -> Array:
+        """Relieved of it, a fixed-speed pump moves along its curve until membranes and throttle take up the slack."""
+        throttled = first_known(np.maximum(self.quoted("pump_pressure") - self.feed_pressure, 0), 0.0)
+        own = self.driving_pressure - pressure + self.drop_exponent * self._duty(self.drop).drop / 2 + 2 * throttled
+        sooner = self.inlet_flow * self.quoted("flow_gain") * pressure / (self.quoted("stiffness") + own)
+        return first_known(only(self.quoted("fills_tank") > 0, sooner), self.pumping_waste(self.inlet_flow, pressure))
+
+    def _drained_waste(self) -> Array:
+        """The extra feed, less the pressure that its thinner brine spares."""
+        now = self._duty(self.drop)
+        mended = replace(now, feed_flow=self.permeate_flow / self.target_recovery)
+        drop = mended.drop_from(now.mean_flow, now.drop, self.drop_exponent)
+        spared = mended.net_osmotic_pressure - now.net_osmotic_pressure + (drop - now.drop) / 2
+        drained = self.pumping_power(self.inlet_flow - mended.feed_flow, self.feed_pressure - self.suction_pressure)
+        return drained - self.pumping_power(np.asarray(mended.feed_flow), first_known(spared, 0.0))
 
     def _rated_mean_flow(self) -> Array:
         return self.rated_flow / self.rated_recovery - self.rated_flow / 2

@@ -12,6 +12,7 @@ FREE_AIR_PRESSURE, FREE_AIR_TEMPERATURE = 1e5, 293.15
 
 PACKAGE_RANGE = Range("A constant package efficiency", "pressure ratio", 4, 16)
 POLYTROPIC_RANGE = Range("The efficiency of the polytropic method", "pressure ratio", 3, 10)
+_STOPS_BELOW = 0.2
 
 
 @equation
@@ -195,7 +196,22 @@ def air_end_temperature(intake_temperature: Number, rated_rise: Number, power_ra
 def unavoidable_idle_flow(demand: Number, machine_capacity: Number) -> Number:
     """The capacity that idles even in the best sequence of equal machines: what the trim machine does not give.
 
+    Below a fifth of its capacity it is taken to stop for more and more of the time between loadings.
+
     >>> print(unavoidable_idle_flow(2.25, 1))
     0.75
     """
-    return np.ceil(demand / machine_capacity) * machine_capacity - demand
+    machines = demand / machine_capacity
+    running = np.floor(machines) + np.minimum(machines % 1 / _STOPS_BELOW, 1)
+    return running * machine_capacity - demand
+
+
+@equation
+def trim_spare_flow(demand: Number, smallest: Number, typical: Number, largest: Number) -> Number:
+    """The same for unequal machines that take turns to trim: a mean over their sizes, the large ones for longer.
+
+    >>> print(trim_spare_flow(2.5, 1, 2, 3))
+    0.8333333333333334
+    """
+    weighted = [size * unavoidable_idle_flow(demand, size) for size in (smallest, typical, largest)]
+    return (weighted[0] + weighted[1] + weighted[2]) / (smallest + typical + largest)

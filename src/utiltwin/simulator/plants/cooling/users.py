@@ -30,7 +30,7 @@ class Users:
         severity: Severity,
     ) -> None:
         self.simulation, self.system, self.pipework, self.severity = simulation, system, pipework, severity
-        self.flows = flowing.flows
+        self.flows, self._owed_heat = flowing.flows, flowing.owed_heat
         self.active = {user.name: self._active(user, time) for user in system.of_kind("cooling.load")}
         self.heats = {
             user.name: self._demand(user, time) for user in system.of_kind("cooling.load")
@@ -67,7 +67,8 @@ class Users:
         brought = self.brought_to(source, time)
         if self.warming is None or len(self.warming.brought) > 1 or source.name not in self.warming.brought:
             return brought
-        owed = sum(self.heats.get(part.name, 0.0) for part in self.pipework.parts)
+        heats = self.heats | self._owed_heat
+        owed = sum(heats.get(part.name, 0.0) for part in self.pipework.parts)
         return np.maximum(brought, owed)
 
     def show(self, truth: Truth, supply: Array) -> None:

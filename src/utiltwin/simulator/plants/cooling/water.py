@@ -32,6 +32,8 @@ class Flowing:
     readings: dict[tuple[str, str], Array]
     power: Array
     """What the pumps would draw to give the design flow in spite of the faults."""
+    owed_heat: dict[str, Array]
+    """What each pump would then add to the water."""
 
 
 class Water:
@@ -46,7 +48,7 @@ class Water:
 
     def advance(self, time: Array, severity: Severity, truth: Truth) -> Flowing:
         if not self.pipework.parts:
-            return Flowing({}, {}, {}, np.zeros(1))
+            return Flowing({}, {}, {}, np.zeros(1), {})
         table = np.column_stack([0 * time, *(severity(part, fault) for part, fault in self._faults)]).round(2)
         changes = np.concatenate([[True], (table[1:] != table[:-1]).any(axis=1)])
         states, rows = table[changes], np.cumsum(changes) - 1
@@ -54,8 +56,9 @@ class Water:
             self._last = states, self._solve(dict(zip(self._faults, states.T[1:], strict=True)), len(states))
         solved = self._last[1]
         truth.values |= {key: value[rows] for key, value in solved.readings.items()}
-        flows, heat = ({name: value[rows] for name, value in own.items()} for own in (solved.flows, solved.pump_heat))
-        return Flowing(flows, heat, {}, solved.power[rows])
+        by_part = solved.flows, solved.pump_heat, solved.owed_heat
+        flows, heat, owed = ({name: value[rows] for name, value in own.items()} for own in by_part)
+        return Flowing(flows, heat, {}, solved.power[rows], owed)
 
     def _solve(self, faults: dict[tuple[Part, str], Array], count: int) -> Flowing:
         work, design, each = self.pipework, self.pipework.design, np.ones(count)
@@ -71,7 +74,7 @@ class Water:
         network = work.solve(edges, demands)
         flows = {part.name: network.flow[part.name] * each for part in work.parts}
         readings: dict[tuple[str, str], Array] = {}
-        pump_heat, power = {}, 0 * each
+        pump_heat, owed_heat, power = {}, {}, 0 * each
         for part in work.parts:
             flow, (inlet, outlet) = flows[part.name], (network.pressure[node] * each for node in ends_of(part))
             shown = {
@@ -83,10 +86,10 @@ class Water:
             if part in leaks:
                 shown["outlet_flow"] = flow - leaks[part]
             if part.asset.kind.name == "common.pump" and isinstance(edge := edges[part.name], Pump):
-                shown, pump_heat[part.name], needed = self._pump(part, edge, faults, flow, inlet)
+                shown, pump_heat[part.name], needed, owed_heat[part.name] = self._pump(part, edge, faults, flow, inlet)
                 power = power + needed
             readings |= {(part.name, name): value for name, value in shown.items()}
-        return Flowing(flows, pump_heat, readings, power)
+        return Flowing(flows, pump_heat, readings, power, owed_heat)
 
     def _edge(self, part: Part, faults: dict[tuple[Part, str], Array]) -> Edge:
         edge = self.pipework.edges[part.name]
@@ -122,8 +125,8 @@ class Water:
 
     def _pump(
         self, pump: Part, edge: Pump, faults: dict[tuple[Part, str], Array], flow: Array, inlet: Array
-    ) -> tuple[dict[str, Array], Array, Array]:
-        """Its readings, the heat that it adds, and the power that would restore its design flow."""
+    ) -> tuple[dict[str, Array], Array, Array, Array]:
+        """Its readings, the heat that it adds, and the power and the heat with its design flow restored."""
         work, machine, speed, on = self.pipework, pump_set(values_of(pump)), speed_of(pump), float(pump["running"] > 0)
         head = edge.curve.rise(flow, speed) * on
         power = machine.power(flow, speed, work.density) * (1 + 0.05 * faults[pump, "worn"]) * on
@@ -140,6 +143,7 @@ class Water:
         # Against a shut valve no speed would restore the flow: all that it draws is lost, and a spare must do the work.
         spare = float(machine.power(wanted, speed, work.density)) * on
         needed = np.where(gap > 5, power + spare, np.where((gap > 1.3) | (on == 0), power, restored))
+        owed = np.where(gap > 5, spare, needed) * machine.transmission
         current = power / (3**0.5 * pump["voltage"] * pump["power_factor"])
         shown = {"flow": flow, "inlet_pressure": inlet, "outlet_pressure": outlet, "power": power, "current": current}
-        return shown, as_array(power * machine.transmission), needed
+        return shown, as_array(power * machine.transmission), needed, owed
