@@ -86,8 +86,9 @@ def test_a_secret_is_not_repeated_in_an_error(tmp_path, monkeypatch):
         ("include: plant.yaml\n", "included twice"),
         ("include: other.yaml\n", "does not exist"),
         ("site: {name: \x07}", "control characters"),
+        ('calibration: "data\\01.yaml"', "zero byte"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_what_is_not_a_plant_file_is_refused(tmp_path, text, said):
     outcome = check(tmp_path, text)

@@ -141,6 +141,8 @@ class _Builder:
             self.place = (self.file, line)
         if isinstance(event, yaml.ScalarEvent):
             text = self.words.setdefault(event.value, event.value)
+            if "\0" in text:  # no path or address can hold it
+                self._refuse("a text holds a zero byte. Write a Windows path in single quotes.")
             is_key = self.open and self.open[-1].key is _NO_KEY and isinstance(self.open[-1].node, Section)
             self._add(text if is_key or event.style else _scalar(text), event.anchor, self.count)
         elif isinstance(event, yaml.CollectionStartEvent):
