@@ -46,7 +46,7 @@ def _on_signals(events: dict[str, asyncio.Event]) -> None:
     loop = asyncio.get_running_loop()
     for name, event in events.items():
         if hasattr(signal, name):  # each system has only some of them
-            signal.signal(getattr(signal, name), lambda *_, event=event: loop.call_soon_threadsafe(event.set))  # type: ignore[misc]
+            signal.signal(getattr(signal, name), lambda *_, event=event: loop.call_soon_threadsafe(event.set))
 
 
 async def _tick(monitor: Monitor) -> None:

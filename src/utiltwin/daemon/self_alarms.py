@@ -27,7 +27,8 @@ class SelfAlarms:
 
     def judge(self, now: float, plant: Plant, health: Health, rejection: str) -> list[Change]:
         troubles = {(d.subject, d.fault): (d, delay) for d, delay in _troubles(plant, health, rejection)}
-        untried = {name for name, link in (*health.sources.items(), *health.outputs.items()) if link.up is None}
+        untried = {name for name, source in health.sources.items() if source.up is None}
+        untried |= {name for name, output in health.outputs.items() if output.up is None}
         self._since = {key: self._since.get(key, now) for key in troubles}
         changes = []
         for key, (diagnosis, delay) in troubles.items():
@@ -57,8 +58,8 @@ def _troubles(plant: Plant, health: Health, rejection: str) -> Iterator[Trouble]
     if health.store.damage:
         yield _said("store", "damaged", health.store.damage, "This alarm ends at the next restart."), 0
     if rejection:
-        said = f"The changed plant file was refused: {rejection}"
-        yield _said("plant_file", "rejected", said, "The earlier one stays in force until this is mended."), 0
+        what = f"The changed plant file was refused: {rejection}"
+        yield _said("plant_file", "rejected", what, "The earlier one stays in force until this is mended."), 0
 
 
 def _said(subject: str, fault: str, what: str, advice: str) -> Diagnosis:
