@@ -62,7 +62,7 @@ def test_secrets_reach_neither_the_log_nor_the_api_nor_the_disk(tmp_path, plc):
           one: {{type: influxdb, version: 1, url: '{influx.url}', {login}}}
           two: {{type: influxdb, version: 2, url: '{influx.url}', org: o, bucket: b, token: '${{SECRET}}'}}
           broker: {{type: mqtt, url: '{broker.url}', {login}}}
-          hook: {{type: notify, urls: ['json://twin:${{SECRET}}@127.0.0.1:{free_port()}/']}}"""
+          hook: {{type: notify, group: 1 s, urls: ['json://twin:${{SECRET}}@127.0.0.1:{free_port()}/']}}"""
         plant = site(plc).replace("assets:\n", f"{sources}assets:\n") + outputs
         with Daemon(tmp_path / "daemon", plant, "--log-json", env={"SECRET": secret}) as daemon:
             failing = {"sensors", "scada", "one", "two", "broker", "hook"}
