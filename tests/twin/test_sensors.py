@@ -155,6 +155,15 @@ def test_spikes_are_withheld_and_several_raise_an_alarm():
     assert np.nansum(run.findings.excess_kw) == 0
 
 
+def test_spikes_that_points_share_are_no_fault_of_a_sensor():
+    plant = PLANT.replace("      on: {}", "      on: {}\n      other: {unit: kW}")
+    plant += "  machine: {kind: air.compressor, parameters: {fad: 948 m3/h}, inputs: {power: other}}"
+    columns = spiky()
+    run = Run(columns | {"other": columns["power"]}, plant)
+    assert ("other", 700) in run.withheld()
+    assert not run.raised
+
+
 def test_a_real_step_gets_through():
     columns = healthy()
     columns["power"][700:] += 150

@@ -31,6 +31,8 @@ HISTORY = ((7 * DAY, 300.0), (3 * 3600.0, 15.0))
 """From how long ago, at which step. The last hours are fine enough to fill a chart and the twin's averages."""
 QUICK_TIMING = {"alarm_on": "30 s", "alarm_off": "20 s"}
 """So that a fault which is switched on shows while one looks."""
+SLOW_KINDS = ("steam.header",)
+"""These keep their own timing: a user that warms up looks like a leak for some minutes."""
 STORY = (
     # The first asset of a kind that can show the fault; it begins, takes, and is mended, in days from now.
     ("air.header", "leaking", -5, 3, math.inf),
@@ -72,9 +74,10 @@ async def run_demo(folder: Path, listen: str, on_ready: Callable[[], None], exam
 def _demo_plant(folder: Path, example: str, listen: str, timing: dict[str, str]) -> Plant:
     """The example as one file in `folder`, on ports that are free."""
     document = read_expanded(example_path(example), [])
-    document |= {"timing": timing, "store": {"path": "data"}, "web": {"listen": listen, "viewing": "open"}}
+    document |= {"store": {"path": "data"}, "web": {"listen": listen, "viewing": "open"}}
     for asset in document["assets"].values() if timing else ():
-        asset["timing"] = asset.get("timing", {}) | timing
+        if asset["kind"] not in SLOW_KINDS:
+            asset["timing"] = asset.get("timing", {}) | timing
     for source in document["sources"].values():
         source["url"] = f"{urlsplit(source['url']).scheme}://127.0.0.1:{_free_port()}"
     (folder / "plant.yaml").write_text(json.dumps(document, indent=1), "utf-8")

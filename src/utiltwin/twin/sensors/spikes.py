@@ -50,7 +50,9 @@ class Spikes:
                     self._before[column] = previous[row, column]
                 if (distance := abs(value - self._before[column])) <= self._leap[column]:
                     back[row] = self._held[column] > 0
-                    due[row] = back[row] and self._count(column, float(time[row]))
+                    # Sensors do not fail in step: several that come back together have seen a short, real event.
+                    alone = np.count_nonzero((step[row] > self._usual_leap) & self._relations.measures) < 2
+                    due[row] = back[row] and alone and self._count(column, float(time[row]))
                     self._held[column] = 0
                 elif self._held[column] == _LONGEST or self._others_leap(column, step[row]):
                     self._held[column], self._leap[column] = 0, _SPANS * distance
