@@ -106,7 +106,7 @@ def race(contestants: list[Contestant], rounds: int, seconds: int) -> None:
 
 
 @contextmanager
-def subscribed(broker: Mosquitto, topics: Mapping[str, Callable[[mqtt.Client, Any, mqtt.MQTTMessage], object]]) -> Any:
+def subscribed(broker: Mosquitto, topics: Mapping[str, mqtt.CallbackOnMessage]) -> Iterator[None]:
     client = mqtt.Client(CallbackAPIVersion.VERSION2)
     for topic, receive in topics.items():
         client.message_callback_add(topic, receive)

@@ -121,8 +121,8 @@ class Site:
 
 
 def node(index: int) -> str:
-    """The name of a point's OPC UA variable; the dot makes a folder."""
-    return f"f{index // 100}.v{index}"
+    """The name of a point's OPC UA variable."""
+    return f"Works.Point{index}"
 
 
 def _prefixed(names: str | list[str], prefix: str) -> str | list[str]:

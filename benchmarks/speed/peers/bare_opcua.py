@@ -1,4 +1,4 @@
-"""Subscribes to nodes with a handler that only counts: URL FILE_OF_NODE_IDS."""
+"""Subscribes to nodes with a handler that only counts: URL FILE_OF_NAMES."""
 
 import asyncio
 import logging
@@ -20,7 +20,7 @@ async def main(url: str, names: list[str]) -> None:
     handler = Handler()
     async with Client(url, timeout=60, watchdog_intervall=10) as client:
         subscription = await client.create_subscription(1000, handler)
-        nodes = [client.get_node(name) for name in names]
+        nodes = [client.get_node(f"ns=2;s={name}") for name in names]
         for first in range(0, len(nodes), 1000):
             await subscription.subscribe_data_change(nodes[first : first + 1000], sampling_interval=1000)
         while True:
