@@ -1,4 +1,4 @@
-"""How well utiltwin does on public logs of real equipment, measured through its installed commands.
+"""How well utiltwin does on public logs of real equipment and on its simulator, through its installed commands.
 
 python benchmarks/accuracy.py DATA_FOLDER [--only ROW]... [--json]
 
@@ -17,7 +17,7 @@ from pathlib import Path
 from accuracy_rows.common import REPOSITORY, AbsentData, Figure, Run
 
 # Each is a module in accuracy_rows/ with `measure(run) -> list[Figure]`.
-ROWS = ("skab-pump", "chiller-singapore", "boiler-ubc", "ro-wrd", "dust-filter-hse")
+ROWS = ("skab-pump", "chiller-singapore", "boiler-ubc", "ro-wrd", "dust-filter-hse", "simulated")
 USUAL_DATA = Path(os.environ.get("UTILTWIN_DATA", REPOSITORY.parent / "shared" / "data"))
 
 

@@ -35,12 +35,16 @@ def stated(name: str, value: float, unit: str = "", digits: int = 1) -> Figure:
     return Figure(name, value, f"{value:.{digits}f} {unit}".strip())
 
 
-def utiltwin(*arguments: object) -> Any:
-    command = [str(Path(sysconfig.get_path("scripts"), "utiltwin")), *map(str, arguments), "--json"]
+def run_command(*arguments: object) -> str:
+    command = [str(Path(sysconfig.get_path("scripts"), "utiltwin")), *map(str, arguments)]
     done = subprocess.run(command, capture_output=True, text=True, encoding="utf-8", check=False)
     if done.returncode:
         raise RuntimeError(f"{' '.join(command)} failed:\n{done.stderr}")
-    return json.loads(done.stdout)
+    return done.stdout
+
+
+def utiltwin(*arguments: object) -> Any:
+    return json.loads(run_command(*arguments, "--json"))
 
 
 @dataclass(frozen=True)

@@ -71,6 +71,11 @@ def test_three_faults_at_once_are_each_counted_once(plant):
     assert result.reported_kw == pytest.approx(result.true_kw, rel=0.15)
 
 
+def test_a_cavitating_pump_at_top_speed_is_not_also_close_to_cavitating(plant):
+    faults = [("raw_pump1", "cavitating"), ("raw_water_main", "blocked"), ("sand1", "clogged")]
+    assert trial(plant, faults, step=300, hours=144).alarms == set(faults)
+
+
 def test_step_by_step_is_the_same_as_all_at_once(plant):
     time = START + np.arange(0, 6 * 3600, 300.0)
     whole, live = Simulator(plant), Simulator(plant)

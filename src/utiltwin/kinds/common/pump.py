@@ -131,7 +131,11 @@ class Pump(Liquid):
             when=_short_of_suction & unless(low(head)),
             advice="Clean the suction strainer and check the level that feeds it.",
             category="process",
-            caused_by=(Cause("*", "clogged", "upstream"), Cause("common.pipe", "blocked", "upstream")),
+            caused_by=(
+                Cause("*", "clogged", "upstream"),
+                Cause("common.pipe", "blocked", "upstream"),
+                Cause("common.pump", "cavitating", "self"),
+            ),
         ),
         Fault(
             "off_best_efficiency",

@@ -152,7 +152,7 @@ def solve_together(systems: Sequence[System], start: Solution | None) -> Solutio
     """
     edges = {name: edge for system in systems for name, edge in system.edges.items()}
     air = {name: (system.density, system.viscosity) for system in systems for name in system.edges}
-    density, viscosity = as_array(list(air.values())).reshape(-1, 2).T
+    density, viscosity = np.array(list(air.values()), float).reshape(-1, 2).T
     fluid = network.Fluid(lambda _: density, lambda _: viscosity, compressible=False)
     return network.solve_each(list(edges.values()), fluid, {ROOM: systems[0].pressure}, start=start)
 

@@ -12,7 +12,7 @@ FREE_AIR_PRESSURE, FREE_AIR_TEMPERATURE = 1e5, 293.15
 
 PACKAGE_RANGE = Range("A constant package efficiency", "pressure ratio", 4, 16)
 POLYTROPIC_RANGE = Range("The efficiency of the polytropic method", "pressure ratio", 3, 10)
-_STOPS_BELOW = 0.2
+_STOPS_BELOW = 0.2  # of a trim machine's capacity
 
 
 @equation
@@ -202,7 +202,7 @@ def unavoidable_idle_flow(demand: Number, machine_capacity: Number) -> Number:
     0.75
     """
     machines = demand / machine_capacity
-    running = np.floor(machines) + np.minimum(machines % 1 / _STOPS_BELOW, 1)
+    running = np.floor(machines) + np.minimum(np.mod(machines, 1) / _STOPS_BELOW, 1)
     return running * machine_capacity - demand
 
 
