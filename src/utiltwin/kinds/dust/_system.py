@@ -151,8 +151,10 @@ def solve_together(systems: Sequence[System], start: Solution | None) -> Solutio
     It has no solution if any of them has none.
     """
     edges = {name: edge for system in systems for name, edge in system.edges.items()}
-    air = {name: (system.density, system.viscosity) for system in systems for name in system.edges}
-    density, viscosity = np.array(list(air.values()), float).reshape(-1, 2).T
+    air: dict[str, tuple[float, float]] = {}
+    for system in systems:
+        air |= dict.fromkeys(system.edges, (as_array(system.density).item(), as_array(system.viscosity).item()))
+    density, viscosity = as_array(list(air.values())).T
     fluid = network.Fluid(lambda _: density, lambda _: viscosity, compressible=False)
     return network.solve_each(list(edges.values()), fluid, {ROOM: systems[0].pressure}, start=start)
 
