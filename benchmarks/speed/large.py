@@ -6,7 +6,7 @@ from pathlib import Path
 from statistics import median
 
 from benchmarks.speed.modbus import ROUND, memory_row
-from benchmarks.speed.rig import modbus_server, utiltwin
+from benchmarks.speed.rig import kept_up, modbus_server, pace, utiltwin
 from benchmarks.speed.site import Site
 from benchmarks.speed.table import Row
 
@@ -30,17 +30,17 @@ def measure(folder: Path, rounds: int) -> list[Row]:
                     large.race([small.contestant], 1, ROUND)
                     small.verify(len(sites[0].points))
                     evidence = large.verify(len(sites[1].points))
-    points, skipped = len(sites[1].points), evidence["skipped_ticks"]
+    points = len(sites[1].points)
     base, load = (ours.contestant.per("cpu_s", "s") for ours in (small, large))
     quick, slow = map(median, starts)
     return [
         Row(
             f"Whole path: {points:,} Modbus points a second, {len(sites[1].assets):,} assets",
-            f"{100 * load:.0f} % of a core, {skipped} ticks skipped",
+            f"{100 * load:.0f} % of a core, {pace(evidence)}",
             f"the 10,000-point run: {100 * base:.1f} %",
             f"{load / base:.1f} times",
             f"at most {_MOST_TIMES} times; no tick skipped",
-            load / base <= _MOST_TIMES and not skipped,
+            load / base <= _MOST_TIMES and kept_up(evidence),
             {"ours": load, "peer": base, "ratio": load / base} | evidence,
         ),
         Row(

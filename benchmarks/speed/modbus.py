@@ -11,7 +11,7 @@ from pathlib import Path
 from support.paths import ROOT
 
 from benchmarks.speed import gateway
-from benchmarks.speed.rig import Contestant, bare_peer, modbus_server, utiltwin
+from benchmarks.speed.rig import Contestant, bare_peer, kept_up, modbus_server, pace, utiltwin
 from benchmarks.speed.site import POINTS_PER_DEVICE, Site
 from benchmarks.speed.table import Row, require
 
@@ -43,12 +43,12 @@ def _rows(folder: Path, rounds: int, *, with_gateway: bool) -> list[Row]:
         ours.race(peers, rounds, ROUND)
         evidence = ours.verify(points)
     rate, memory = ours.contestant.per("values", "cpu_s"), ours.contestant.peak_mb
-    said = f"{rate:,.0f} points per CPU-second, {evidence['skipped_ticks']} ticks skipped"
+    said = f"{rate:,.0f} points per CPU-second, {pace(evidence)}"
 
     def beside(work: str, name: str, peer: Contestant, least: float, target: str) -> Row:
         theirs = peer.per("values", "cpu_s")
         figures = {"ours": rate, "peer": theirs, "ratio": rate / theirs, "peer_rounds": peer.rounds} | evidence
-        reached = rate / theirs >= least and not evidence["skipped_ticks"]
+        reached = rate / theirs >= least and kept_up(evidence)
         result = f"{rate / theirs:.1f} times" if least > 1 else f"{100 * rate / theirs:.0f} %"
         return Row(work, said, f"{name}: {theirs:,.0f}", result, target, reached, figures)
 

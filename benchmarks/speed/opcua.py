@@ -11,7 +11,7 @@ from support.node_opcua import PACKAGE
 from support.process import ServerProcess, program
 from support.waiting import free_port
 
-from benchmarks.speed.rig import PEERS, bare_peer, utiltwin
+from benchmarks.speed.rig import PEERS, bare_peer, kept_up, pace, utiltwin
 from benchmarks.speed.site import Site, node
 from benchmarks.speed.table import Row, require
 
@@ -52,11 +52,11 @@ def measure(folder: Path, rounds: int) -> list[Row]:
     rate, theirs = ours.contestant.per("changes", "cpu_s"), peer.per("changes", "cpu_s")
     row = Row(
         f"Whole path: {CHANGES:,} OPC UA changes a second ({slowest:,.0f} came), {len(site.assets):,} assets",
-        f"{rate:,.0f} changes per CPU-second, {evidence['skipped_ticks']} ticks skipped",
+        f"{rate:,.0f} changes per CPU-second, {pace(evidence)}",
         f"a bare asyncua subscription: {theirs:,.0f}",
         f"{100 * rate / theirs:.0f} %",
         "70 %",
-        rate / theirs >= 0.7 and not evidence["skipped_ticks"],
+        rate / theirs >= 0.7 and kept_up(evidence),
         {"ours": rate, "peer": theirs, "ratio": rate / theirs, "peer_rounds": peer.rounds} | evidence,
     )
     return [row]

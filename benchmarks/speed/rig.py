@@ -140,6 +140,15 @@ def bare_peer(script: str, *arguments: object) -> Iterator[Contestant]:
             reader.join()
 
 
+def kept_up(evidence: Mapping[str, Any]) -> bool:
+    """A round's edge may cut off one tick, which is 5 % of the shortest round."""
+    return not evidence["skipped_ticks"] and evidence["delivered"] >= 0.94
+
+
+def pace(evidence: Mapping[str, Any]) -> str:
+    return f"{evidence['skipped_ticks']} ticks skipped, {100 * evidence['delivered']:.0f} % of the values delivered"
+
+
 @dataclass
 class Ours:
     daemon: Daemon
@@ -155,7 +164,7 @@ class Ours:
         health, contestant = self.daemon.get("health"), self.contestant
         states = [asset["state"] for asset in self.daemon.get("assets")["assets"]]
         arriving, changing = contestant.per("values", "s"), contestant.per("changes", "values")
-        require(arriving > 0.9 * points, f"only {arriving:,.0f} good values a second reach the broker")
+        require(arriving > 0.5 * points, f"only {arriving:,.0f} good values a second reach the broker")
         require(changing > 0.5, f"only {changing:.0%} of the values at the broker change")
         require(states.count("ok") > len(states) / 2, "the twin does not judge the assets")
         require(any(alarm["class"] == "energy" for alarm in self.daemon.alarms()), "the faults raised no alarm")
@@ -164,6 +173,7 @@ class Ours:
         return {
             "ticks": health["ticks"],
             "skipped_ticks": health["skipped_ticks"],
+            "delivered": arriving / points,
             "states": {state: states.count(state) for state in sorted(set(states))},
             "alarms": len(self.daemon.alarms()),
             "rounds": contestant.rounds,
