@@ -36,15 +36,17 @@ class Run:
 def _run(command: Sequence[object]) -> Run:
     """Memory is sampled, since the peak that the system reports for a child includes its parent's."""
     started, used, peak = time.perf_counter(), os.times(), 0
-    with psutil.Popen([str(part) for part in command], stdout=subprocess.PIPE, text=True) as process:
+    with psutil.Popen(
+        [str(part) for part in command], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+    ) as process:
         while True:
             try:
-                output, _ = process.communicate(timeout=0.1)
+                output, errors = process.communicate(timeout=0.1)
                 break
             except subprocess.TimeoutExpired:
                 peak = max(peak, process.memory_info().rss)
     seconds, now = time.perf_counter() - started, os.times()
-    require(process.returncode == 0, f"{command[1]} failed")
+    require(process.returncode == 0, f"{command[1]} failed: {errors}")
     cpu = now.children_user + now.children_system - used.children_user - used.children_system
     return Run(seconds, cpu, peak / 1e6, output)
 
