@@ -27,7 +27,7 @@ EXAMPLES = {
     "refrigeration": (24, 60),
     "steam": (24, 60),
 }
-FIRST_SEED = int(os.environ.get("UTILTWIN_FIRST_SEED", "100"))
+FIRST_SEED = int(os.environ.get("UTILTWIN_FIRST_SEED", "200"))
 SEEDS = range(FIRST_SEED, FIRST_SEED + 3)
 TRIPLES = 4  # for each example and seed
 HEALTHY_DAYS = 7

@@ -74,7 +74,7 @@ templates:
     parameters:                         # assumed: rated at one compressor's flow in the line, three side by side
       {rated_flow: 1126.38 kg/h, rated_pressure: 7.6 bara, rated_temperature: 33 degC, flow_share: 33.3 %}
     design: {temperature: 33 degC}
-    tolerances: {drop: 0.02 bar}
+    tolerances: {drop: 10 %}
   air_dryer: {use: air_train, kind: air.dryer, description: FD 220, parameters: {rated_drop: 0.12 bar}}
   air_filter: {use: air_train, kind: air.filter, description: DD+, parameters: {rated_drop: 0.17 bar}}
   air_line:

@@ -76,6 +76,13 @@ def test_a_cavitating_pump_at_top_speed_is_not_also_close_to_cavitating(plant):
     assert trial(plant, faults, step=300, hours=144).alarms == set(faults)
 
 
+def test_lost_permeate_does_not_explain_a_drifting_station(plant):
+    faults = [("water_station", "drifting"), ("permeate_tank", "overflowing")]
+    result = trial(plant, faults, step=300)
+    assert result.alarms == set(faults)
+    assert result.reported_kw == pytest.approx(result.true_kw, rel=0.15)
+
+
 def test_step_by_step_is_the_same_as_all_at_once(plant):
     time = START + np.arange(0, 6 * 3600, 300.0)
     whole, live = Simulator(plant), Simulator(plant)

@@ -48,7 +48,11 @@ class Station(Kind):
             when=high(specific_energy),
             advice="Look for a pump that runs for nothing, and for waste in equipment that is not watched.",
             others=("colder or saltier water",),
-            caused_by=(Cause("*", where="connected"),),
+            # Permeate that is lost further on has been counted as made, so it does not show here.
+            caused_by=(
+                *(Cause(kind, where="connected") for kind in ("common.*", "water.ro", "water.filter")),
+                Cause("water.tank", where="upstream"),
+            ),
         ),
     )
 
