@@ -5,10 +5,10 @@ import sys
 
 import pytest
 import typer
-
 from support.command import utiltwin
 from support.manual import PAGES, blocks
 from support.paths import ROOT
+
 from utiltwin.cli.app import COMMANDS, build
 
 # These are followed step by step, against real servers, in system/test_journeys.py.

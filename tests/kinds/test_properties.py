@@ -13,8 +13,18 @@ from utiltwin.units import between, parse_unit
 
 CASES = [pytest.param(case, id=f"{kind}-{n}") for kind in kind_names() for n, case in enumerate(cases_of(kind), 1)]
 OTHER_UNIT = {
-    "bara": "psig", "barg": "kPaa", "bar": "psi", "Pa": "inH2O", "degC": "degF", "kW": "hp",
-    "m3/h": "gpm", "kg/h": "lb/min", "%": "", "uS/cm": "mS/m", "m": "ft", "rpm": "rad/s",
+    "bara": "psig",
+    "barg": "kPaa",
+    "bar": "psi",
+    "Pa": "inH2O",
+    "degC": "degF",
+    "kW": "hp",
+    "m3/h": "gpm",
+    "kg/h": "lb/min",
+    "%": "",
+    "uS/cm": "mS/m",
+    "m": "ft",
+    "rpm": "rad/s",
 }
 
 

@@ -17,8 +17,14 @@ from support.waiting import free_port
 Request = namedtuple("Request", "unit function address count connection time")
 FUNCTIONS = {"coil": 1, "discrete": 2, "holding": 3, "input": 4}
 FORMATS = {
-    "int16": "h", "uint16": "H", "int32": "i", "uint32": "I",
-    "int64": "q", "uint64": "Q", "float32": "f", "float64": "d",
+    "int16": "h",
+    "uint16": "H",
+    "int32": "i",
+    "uint32": "I",
+    "int64": "q",
+    "uint64": "Q",
+    "float32": "f",
+    "float64": "d",
 }
 
 

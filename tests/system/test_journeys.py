@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 import xlsxwriter
 from aiosmtpd.controller import Controller
-
 from support.command import utiltwin
 from support.compressor_plant import EXPECTED_KW
 from support.daemon import Daemon

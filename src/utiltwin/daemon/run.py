@@ -85,9 +85,8 @@ async def _follow_files(monitor: Monitor, asked: asyncio.Event) -> None:
 
 
 def _versions(plant: Plant) -> dict[Path, tuple[int, int] | None]:
-    files = (plant.path, *plant.files)  # the path as given too: it may be a link that is moved to another file
-    versions: dict[Path, tuple[int, int] | None] = dict.fromkeys(files)
-    for path in files:
+    versions: dict[Path, tuple[int, int] | None] = dict.fromkeys(plant.files)
+    for path in plant.files:
         with suppress(OSError):
             status = path.stat()
             versions[path] = status.st_mtime_ns, status.st_size

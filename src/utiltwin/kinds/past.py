@@ -56,7 +56,7 @@ class Past:
         """Where it differs from its last known value, even across a gap, as when a counter of cleanings steps."""
         before = self._before(key, np.nan)
         latest = self.latest(key, value)
-        return np.abs(latest - shifted(latest, before)) > 0
+        return np.asarray(np.abs(latest - shifted(latest, before)) > 0)
 
     def _before(self, key: str, at_first: float) -> Array:
         return np.asarray(self._carried.get(key, at_first))

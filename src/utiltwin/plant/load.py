@@ -43,7 +43,7 @@ def load_plant(
     named = calibration or plant.calibration_file
     source = named or (None if offline else plant.store.path / STORED_NAME)
     if source:
-        files.append(source.resolve())
+        files.append(source.absolute())
         if calibrated and (named or source.exists()):
             plant = with_calibration(plant, read_calibration(source, plant))
     return replace(plant, files=(*plant.files, *files), calibration_file=source, calibration_override=calibration)

@@ -2,7 +2,10 @@
 
 import math
 
-from asyncua import Node, Server, ua
+from asyncua import ua
+from asyncua.common.node import Node
+from asyncua.server.server import Server
+from asyncua.ua.status_codes import StatusCodes
 
 from utiltwin.physics.arrays import Array
 from utiltwin.plant import InputError
@@ -30,6 +33,7 @@ class OpcUaServer:
                 if (parts := NODE.fullmatch(point.node)) and parts["uri"]:
                     await server.register_namespace(parts["uri"])
                 node_id = resolve(point.node, await server.get_namespace_array())
+                assert node_id, "its namespace has just been registered"
                 nodes[point.node] = await server.nodes.objects.add_variable(node_id, f"2:{name}", 0.0)
             self._nodes.append(nodes[point.node])
         await self.show(raw)
@@ -40,5 +44,5 @@ class OpcUaServer:
 
     async def show(self, raw: Array) -> None:
         for node, value in zip(self._nodes, raw.tolist(), strict=True):
-            status = ua.StatusCode(ua.UInt32(ua.StatusCodes.BadNoData if math.isnan(value) else ua.StatusCodes.Good))
+            status = ua.StatusCode(ua.UInt32(StatusCodes.BadNoData if math.isnan(value) else StatusCodes.Good))
             await self._server.write_attribute_value(node.nodeid, ua.DataValue(ua.Variant(value), StatusCode=status))

@@ -203,7 +203,7 @@ def unavoidable_idle_flow(demand: Number, machine_capacity: Number) -> Number:
     """
     machines = demand / machine_capacity
     running = np.floor(machines) + np.minimum(np.mod(machines, 1) / _STOPS_BELOW, 1)
-    return running * machine_capacity - demand
+    return np.asarray(running * machine_capacity - demand)
 
 
 @equation
