@@ -20,6 +20,6 @@ def share_one_heap() -> None:
 
 
 def give_back() -> None:
-    """Reading a plant file takes far more than keeping the plant."""
+    """Reading a plant file, packing ticks and answering a large request each leave tens of MB free in the heap."""
     if glibc := _glibc():
         glibc.malloc_trim(0)

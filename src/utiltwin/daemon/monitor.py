@@ -26,6 +26,7 @@ from utiltwin.twin.twin import Twin
 from utiltwin.web.live import FaultSwitches, Health, Tick
 
 log = logging.getLogger(__name__)
+_TICKS_PER_TIDYING = 10
 _OUT_OF_SERVICE, RUNNING_SHARES = "out_of_service", "running_shares"
 _SECONDS_PER_REWORDING = 0.05
 """Active alarms are worded anew once in this long times their number, so that a flood does not slow the ticks."""
@@ -76,6 +77,8 @@ class Monitor:
         changes = tick.findings.changes + self._self_alarms.judge(stamp, self.plant, self.health(), self._rejection)
         self._send(tick.samples, self.book.apply(changes) + self.book.expire(stamp))
         self._reword(began)
+        if self._ticks % _TICKS_PER_TIDYING == 0:
+            memory.give_back()
         self._ticks, self._ticked_at = self._ticks + 1, time.monotonic()
         self._tick_seconds = self._ticked_at - began
 
@@ -142,7 +145,6 @@ class Monitor:
         if not self._ticks:
             # Before the sources have answered, so that pages have something to show. It is not recorded.
             self.latest = self._evaluate(twin, time.time() - 2 * plant.timing.interval)
-        memory.give_back()
 
     def _evaluate(self, twin: Twin, stamp: float) -> Tick:
         readings, age = self._sources.read(stamp, time.time())

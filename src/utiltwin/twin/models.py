@@ -101,7 +101,7 @@ class _Seat:
     def __init__(self, asset: Asset, group: Group, column: int, topology: Topology) -> None:
         self._asset, self.group, self._own = asset, group, np.s_[:, column : column + 1]
         self._fixed = {n: _alone(v.item(column)) if isinstance(v, np.ndarray) else v for n, v in group.fixed.items()}
-        self._present = {name: _alone(flags.item(column)) for name, flags in group.present.items()}
+        self._present = _presence(tuple((name, flags.item(column)) for name, flags in group.present.items()))
         self._feeders = tuple(feeder.name for feeder in topology.upstream[asset])
 
     def member(self, varying: Values) -> Member:
@@ -109,6 +109,12 @@ class _Seat:
         own = {name: v[self._own] if isinstance(v, np.ndarray) else v for name, v in varying.items()}
         model = asset.kind(self._fixed | own, self._present, self.group.past)
         return Member(asset.name, model, asset.start, asset.end, self._feeders)
+
+
+@lru_cache(maxsize=256)
+def _presence(flags: tuple[tuple[str, bool], ...]) -> dict[str, Flags]:
+    """Shared by the members that have the same fields."""
+    return {name: _alone(flag) for name, flag in flags}
 
 
 @lru_cache(maxsize=1024, typed=True)
