@@ -15,9 +15,11 @@ DATA = Path(os.environ.get("UTILTWIN_DATA", REPOSITORY.parent / "shared" / "data
 def test_the_goals_are_met(row, tmp_path, monkeypatch):
     if not (DATA / row).is_dir():
         pytest.skip(f"there is no {DATA / row}")
-    monkeypatch.syspath_prepend(REPOSITORY / "benchmarks")
-    run = import_module("accuracy_rows.common").Run(row, DATA / row, tmp_path, lambda *a: utiltwin(*a, "--json").json())
-    figures = import_module(f"accuracy_rows.{row.replace('-', '_')}").measure(run)
+    monkeypatch.syspath_prepend(REPOSITORY)
+    run = import_module("benchmarks.accuracy.rig").Run(
+        row, DATA / row, tmp_path, lambda *a: utiltwin(*a, "--json").json()
+    )
+    figures = import_module(f"benchmarks.accuracy.{row.replace('-', '_')}").measure(run)
     goals = [figure for figure in figures if figure.goal]
     assert len(goals) >= 3
     assert [figure for figure in goals if not figure.met] == []

@@ -62,12 +62,14 @@ def test_out_of_service_silences_a_subject_until_it_returns():
     assert told(book.return_to_service("f2", 4)) == [("in_service", 2)]
 
 
-def test_chatter_is_held_until_it_stands():
-    book = AlarmBook()
-    events = book.apply(change for time in range(0, 600, 100) for change in (raised(time), cleared(time + 50)))
+@pytest.mark.parametrize(("category", "every", "hold"), [("process", 100, 600), ("energy", 86_400, 86_400)])
+def test_chatter_is_held_until_it_stands(category, every, hold):
+    book, last = AlarmBook(), 6 * every
+    spells = ((raised(time, category=category), cleared(time + 50)) for time in range(0, last, every))
+    events = book.apply(change for spell in spells for change in spell)
     assert {id for _, id in told(events)} == {1, 2, 3}
-    assert told(book.apply([raised(1000)]) + book.expire(1599)) == []
-    assert told(book.expire(1600)) == [("unshelved", 7)]
+    assert told(book.apply([raised(last, category=category)]) + book.expire(last + hold - 1)) == []
+    assert told(book.expire(last + hold)) == [("unshelved", 7)]
 
 
 def test_a_flood_holds_lower_priorities_and_loses_none_that_stay_even_over_a_restart():

@@ -12,6 +12,9 @@ FLOOD_COUNT, FLOOD_WINDOW = 10, 600.0
 """More alarms than this within this many seconds are a flood, as in ISA-18.2."""
 CHATTER_COUNT, CHATTER_WINDOW = 3, 3600.0
 """A fault that is raised more often than this within this many seconds chatters."""
+ENERGY_CHATTER_WINDOW = 7 * 86_400.0
+"""Slow wear passes the edge of its band with each day's load, for weeks."""
+HOLD_TIME, ENERGY_CHATTER_HOLD_TIME = 600.0, 86_400.0
 STALE_AFTER = 86_400.0
 
 
@@ -26,13 +29,19 @@ class Throttle:
         """Count a new alarm, and say why it must wait, if it must."""
         priority = alarm.diagnosis.priority
         earlier = self._raised.setdefault((alarm.diagnosis.subject, alarm.diagnosis.fault), deque(maxlen=CHATTER_COUNT))
-        chatters = _fills(earlier, alarm.start, CHATTER_WINDOW)
+        window = ENERGY_CHATTER_WINDOW if alarm.diagnosis.category == "energy" else CHATTER_WINDOW
+        chatters = _fills(earlier, alarm.start, window)
         if alarm.quiet:
             return ""
         if chatters and priority != "critical":
             return "chatter"
         floods = _fills(self._told, alarm.start, FLOOD_WINDOW)
         return "flood" if floods and priority in ("low", "medium") else ""
+
+
+def hold_time(alarm: Alarm) -> float:
+    """An alarm that was held back is released once it has stood for this many seconds."""
+    return ENERGY_CHATTER_HOLD_TIME if (alarm.held, alarm.diagnosis.category) == ("chatter", "energy") else HOLD_TIME
 
 
 def _fills(times: deque[float], time: float, window: float) -> bool:

@@ -5,12 +5,10 @@ from dataclasses import replace
 
 from utiltwin.plant.problems import InputError
 from utiltwin.twin.alarm import Change, Diagnosis
-from utiltwin.twin.alarm_load import Throttle
+from utiltwin.twin.alarm_load import Throttle, hold_time
 from utiltwin.twin.journal import Action, Alarm, AlarmEvent
 
 LONGEST_SHELF = 30 * 86_400.0
-HOLD_TIME = 600.0
-"""An alarm that was held back as chatter or in a flood is released once it has stood for this many seconds."""
 CLEARED_KEPT = 1000
 """Older cleared alarms are only in the journal."""
 
@@ -137,7 +135,7 @@ class AlarmBook:
     def expire(self, now: float) -> list[AlarmEvent]:
         """End the shelves and holds whose time is up. Call it on every tick."""
         events = [event for key in list(self._shelves) for event in self._end_shelf_if_due(key, now)]
-        for id in sorted(id for id in self._held if now - self._alarms[id].start >= HOLD_TIME):
+        for id in sorted(id for id in self._held if now - self._alarms[id].start >= hold_time(self._alarms[id])):
             self._held.remove(id)
             alarm = self._alarms[id]
             comment = f"Held back as {'chatter' if alarm.held == 'chatter' else 'part of a flood'}, but still active."

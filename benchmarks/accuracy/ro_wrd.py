@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from accuracy_rows.common import Figure, Run, at_most, stated
+from benchmarks.accuracy.rig import Figure, Run, at_most, stated
 
 STAGES = ("stage1", "stage2")
 # Each alarm must start after the train was last known to be sound, and be there by the day of the goal.

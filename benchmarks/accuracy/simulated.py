@@ -13,7 +13,7 @@ from random import Random
 import numpy as np
 import polars as pl
 
-from accuracy_rows.common import REPOSITORY, Figure, Run, at_most, run_command, utiltwin
+from benchmarks.accuracy.rig import REPOSITORY, Figure, Run, at_most, run_command, utiltwin
 from utiltwin.kinds import find_kind, kind_names
 from utiltwin.plant import Plant, load_plant
 from utiltwin.simulator.engine import Simulator

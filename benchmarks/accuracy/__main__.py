@@ -1,6 +1,6 @@
 """How well utiltwin does on public logs of real equipment and on its simulator, through its installed commands.
 
-python benchmarks/accuracy.py DATA_FOLDER [--only ROW]... [--json]
+python -m benchmarks.accuracy DATA_FOLDER [--only ROW]... [--json]
 
 docs/accuracy.md says where the logs come from and how each figure is defined.
 """
@@ -14,16 +14,16 @@ from dataclasses import asdict
 from importlib import import_module
 from pathlib import Path
 
-from accuracy_rows.common import REPOSITORY, AbsentData, Figure, Run
+from benchmarks.accuracy.rig import REPOSITORY, AbsentData, Figure, Run
 
-# Each is a module in accuracy_rows/ with `measure(run) -> list[Figure]`.
+# Each is a module of this package with `measure(run) -> list[Figure]`.
 ROWS = ("skab-pump", "chiller-singapore", "boiler-ubc", "ro-wrd", "dust-filter-hse", "simulated")
 USUAL_DATA = Path(os.environ.get("UTILTWIN_DATA", REPOSITORY.parent / "shared" / "data"))
 
 
 def measure(row: str, data: Path) -> list[Figure]:
     with tempfile.TemporaryDirectory() as folder:
-        module = import_module(f"accuracy_rows.{row.replace('-', '_')}")
+        module = import_module(f"benchmarks.accuracy.{row.replace('-', '_')}")
         figures: list[Figure] = module.measure(Run(row, data / row, Path(folder)))
     return figures
 

@@ -5,7 +5,7 @@ from datetime import datetime
 import numpy as np
 import polars as pl
 
-from accuracy_rows.common import Figure, Run, at_most, stated
+from benchmarks.accuracy.rig import Figure, Run, at_most, stated
 
 FROZEN = ("2020-02-02T08:30", "2020-02-07T15:31")
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from accuracy_rows.common import Figure, Run, at_most
+from benchmarks.accuracy.rig import Figure, Run, at_most
 
 FITTED_ROWS = 400
 

@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 import yaml
 
-from accuracy_rows.common import REPOSITORY, Figure, Run, stated
+from benchmarks.accuracy.rig import REPOSITORY, Figure, Run, stated
 
 ROWS_A_SECOND = 10
 NAIVE = 12.0

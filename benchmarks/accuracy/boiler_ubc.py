@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from accuracy_rows.common import Figure, Run, at_most, stated
+from benchmarks.accuracy.rig import Figure, Run, at_most, stated
 
 DEAD = ("2021-07-13", "9")
 
