@@ -113,3 +113,10 @@ def test_a_yearly_cost_follows_the_running_hours_also_after_a_restart():
     second.running_shares = first.running_shares
     said = second.step(minutes(second, [122] * 8, len(one_shift))).changes[0].diagnosis
     assert said.cost_per_year == pytest.approx(WASTE * 0.14 * 8760 / 3, rel=0.02)
+
+
+def test_a_yearly_cost_does_not_swing_with_the_hour():
+    twin = twin_of()
+    (said,) = twin.standing(twin.step(minutes(twin, np.tile(np.repeat([112, 132], 60), 24))))
+    assert said.excess_kw == pytest.approx(132 - EXPECTED_KW, abs=0.3)
+    assert said.cost_per_year == pytest.approx(WASTE * 0.14 * 8760, rel=0.02)

@@ -46,7 +46,7 @@ class Diagnoser:
         column = self._comparer.column_of[asset]
         kw = verdict.usual_excess[edge.row, edge.column] / 1e3
         duty = 1.0 if fault.when_off else verdict.duty[edge.row, column]
-        per_year = kw * duty * HOURS_A_YEAR * self._mean_prices[column]
+        per_year = verdict.daily_excess[edge.row, edge.column] / 1e3 * duty * HOURS_A_YEAR * self._mean_prices[column]
         signs = (self._evidence(sign, asset, comparison, edge.row) for sign in fault.when.signs())
         evidence = tuple(dict.fromkeys(filter(None, signs)))
         candidates = _candidates(asset, fault)

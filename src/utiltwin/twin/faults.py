@@ -18,7 +18,7 @@ from utiltwin.twin.quotes import Quotes
 from utiltwin.twin.steps import Steps
 from utiltwin.twin.watch import Edge, Watch
 
-_WEEK = 7 * 86_400.0
+_DAY, _WEEK = 86_400.0, 7 * 86_400.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,6 +33,8 @@ class Verdict:
     """The W that it wastes now and that no other fault accounts for."""
     usual_excess: Array
     """The mean of that while the asset runs, for an alarm to quote."""
+    daily_excess: Array
+    """Its mean over the last day or so. A yearly cost must not swing with the hour's load."""
 
     duty: Array
     """For each asset, the share of the last week or so in which it ran."""
@@ -63,7 +65,8 @@ class FaultFinder:
             np.array([asset.timing.alarm_on for asset, _ in self.faults]),
             np.array([asset.timing.alarm_off for asset, _ in self.faults]),
         )
-        self._usual_excess, self.duty = MovingMean(len(self.faults)), MovingMean(len(comparer.assets))
+        self._usual_excess, self._daily_excess = MovingMean(len(self.faults)), MovingMean(len(self.faults))
+        self.duty = MovingMean(len(comparer.assets))
 
     def columns_of(self, group: Group, column: int) -> list[int]:
         """The faults of the asset in this column of its group."""
@@ -92,8 +95,8 @@ class FaultFinder:
         explained = self.causes.share_out(holding & running, excess)
         active, edges = self.watch.delay(holding & ~explained, judged, steps)
         duty, _ = self.duty.update(np.sign(comparison.operating), steps.elapsed, _WEEK)
-        usual = self._usual(excess, costing, holding | active, steps)
-        return Verdict(judged, holding, explained, active, excess, usual, duty, edges)
+        usual, daily = self._means(excess, costing, holding | active, steps)
+        return Verdict(judged, holding, explained, active, excess, usual, daily, duty, edges)
 
     def _doubts(self, score: Array) -> Flags:
         """Where a sensor fault shows. A wrong meter stays wrong in modes in which it cannot be judged."""
@@ -130,14 +133,15 @@ class FaultFinder:
                     excess[:, own] = np.where(costing[:, own], np.maximum(finite, 0), 0)
         return excess
 
-    def _usual(self, excess: Array, costing: Flags, lasting: Flags, steps: Steps) -> Array:
-        usual = np.full(excess.shape, np.nan, order="F")
+    def _means(self, excess: Array, costing: Flags, lasting: Flags, steps: Steps) -> tuple[Array, Array]:
+        usual, daily = (np.full(excess.shape, np.nan, order="F") for _ in range(2))
         busy = np.flatnonzero((lasting.any(axis=0) & self._is_energy) | (self._usual_excess.weight > 0))
         if len(busy):
             now = np.where(costing[:, busy], excess[:, busy], np.nan)
-            over = self.watch.on_delay[busy]
-            usual[:, busy], _ = self._usual_excess.update(now, steps.elapsed, over, ~lasting[:, busy], busy)
-        return usual
+            over, ended = self.watch.on_delay[busy], ~lasting[:, busy]
+            usual[:, busy], _ = self._usual_excess.update(now, steps.elapsed, over, ended, busy)
+            daily[:, busy], _ = self._daily_excess.update(now, steps.elapsed, _DAY, ended, busy)
+        return usual, daily
 
 
 class _Unknown(dict[str, Array]):

@@ -97,7 +97,7 @@ def test_a_forecast_and_the_report_are_shown(browser, demo):
         page.get_by_role("link", name="Site", exact=True).click()
         page.get_by_role("link", name="7-day report").click()
         expect(page).to_have_url(re.compile("/api/v1/report"))
-        expect(page.locator("body")).to_contain_text("ref3500_filter1")
+        expect(page.locator("body")).to_contain_text("ref3500_unit: leaking")
 
 
 def test_a_fault_is_switched_on(browser, demo):

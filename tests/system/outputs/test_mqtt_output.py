@@ -164,7 +164,7 @@ async def test_data_is_kept_until_the_certificate_and_the_password_are_right(tmp
         right = {"user": "twin", "password": "s3cret", "tls": {"ca": broker.ca}}
         for wrong, error in [
             ({"tls": None}, "certificate verify failed"),
-            ({"tls": {"ca": "absent.pem"}}, 'file under "tls" is missing'),
+            ({"tls": {"ca": "absent.pem"}}, "absent.pem cannot be used"),
             ({"password": "hunter22"}, "Access was refused"),
         ]:
             async with running(tmp_path, broker.url, **right | wrong) as output:

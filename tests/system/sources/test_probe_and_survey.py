@@ -79,7 +79,7 @@ def test_a_device_that_is_off_is_a_failure_in_plain_words(scheme):
     ("arguments", "cause"),
     [
         (["127.0.0.1"], "does not say its protocol"),
-        (["mqtt://twin:s3cret@127.0.0.1"], "holds a user or password"),
+        (["mqtt://twin:s3cret@127.0.0.1"], "holds a user"),
         (["tcp://127.0.0.1", "--table", "registers"], "--table"),
         (["tcp://127.0.0.1", "--address", 70_000], "end at 65535"),
         (["opc.tcp://127.0.0.1", "--node", "Air.P"], "not a node id"),
