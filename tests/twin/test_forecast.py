@@ -99,3 +99,8 @@ def test_wear_that_has_levelled_off_is_not_carried_on_to_the_limit():
     seen = outlook(trace_of(np.minimum(np.arange(40 * 24) / (30 * 24), 1) * 0.89), HOUR)
     assert seen.wear == pytest.approx(0.89)
     assert seen.seconds[1] > 2 * DAY
+
+
+def test_wear_that_has_levelled_off_below_its_limit_is_no_trend():
+    wear = np.r_[np.zeros(120), np.linspace(0, 0.88, 24), np.full(10, 0.88)]
+    assert outlook(trace_of(wear + np.random.default_rng(0).normal(0, 0.01, len(wear))), HOUR).finding == "no_trend"

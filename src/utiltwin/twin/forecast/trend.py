@@ -91,9 +91,16 @@ def outlook(trace: Trace, finest: float, usual_life: float = np.nan, exponent: f
         chances, beyond = chances / life * (1 + (np.log(life / usual_life) / _LIFE_SCATTER) ** 2 / 3) ** -2, 0.0
     by_then = (np.cumsum(chances) - chances / 2) / chances.sum() * (1 - beyond)
     low, likeliest, high = np.interp([(1 - CONFIDENCE) / 2, 0.5, (1 + CONFIDENCE) / 2], by_then, ahead, right=np.nan)
-    if np.isnan(likeliest):
+    if np.isnan(likeliest) or (not usual_life > 0 and _has_levelled_off(trace, finest, likeliest)):
         return Outlook("no_trend", since, latest)
     return Outlook("trend" if trending else "usual_life", since, latest, (float(low), float(likeliest), float(high)))
+
+
+def _has_levelled_off(trace: Trace, finest: float, forecast: float) -> bool:
+    """No curve bends over, so after a rise that has stopped they promise a leap that the last readings deny."""
+    stretch = _FEWEST_BINS * finest / 3
+    before, lately = trace.mean_wear(trace.running[-1] - stretch * np.array([2, 1, 0]))
+    return bool(forecast < stretch and 1 - lately > max(_LEAST_RISE, 3 * (lately - before)))
 
 
 def _near(exponent: float) -> Array:
