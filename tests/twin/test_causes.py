@@ -59,3 +59,15 @@ def test_what_no_cause_explains_is_an_alarm_of_its_own(outcome):
 
 def test_an_unrelated_fault_explains_nothing(outcome):
     assert outcome(elsewhere=130, hall=230)[:2] == ({"elsewhere": 30, "hall": 30}, pytest.approx(60))
+
+
+def test_look_alikes_that_overlap_in_their_dead_bands_are_counted_once():
+    """The flow rests just outside its band, where `worn` has begun to hold and `high_power` has not yet let go."""
+    points = {"power": {"unit": "kW"}, "flow": {"unit": "kg/h"}}
+    inputs = {"power": "power", "flow": "flow", "discharge_pressure": "8.25 bara", "loaded": 1}
+    asset = {"kind": "air.compressor", "parameters": {"fad": "948 m3/h"}, "inputs": inputs}
+    twin = Twin(plant_from({"sources": {"log": {"type": "table", "points": points}}, "assets": {"c1": asset}}), 60)
+    flow = 1122.73 * np.repeat([1, 0.925], 30)
+    findings = twin.step(readings_of(twin.plant, START + 60 * np.arange(60), power=122, flow=flow))
+    assert findings.excess_kw[-1, 0] == pytest.approx(122 - 0.925 * 102.124, rel=0.01)
+    assert [said.fault for said in twin.standing(findings)] == ["worn"]

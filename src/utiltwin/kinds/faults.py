@@ -40,6 +40,14 @@ class Symptom(ABC):
         """The comparisons that speak for it."""
         yield from ()
 
+    def terms(self) -> set[str]:
+        """All that must hold for it to hold."""
+        return {str(self)}
+
+    def exceptions(self) -> Iterator["Symptom"]:
+        """What must not."""
+        yield from ()
+
     def __and__(self, other: "Symptom") -> "Symptom":
         return _Combined(self, other, both=True)
 
@@ -119,6 +127,14 @@ class _Combined(Symptom):
         yield from self.first.signs()
         yield from self.second.signs()
 
+    def terms(self) -> set[str]:
+        return self.first.terms() | self.second.terms() if self.both else {str(self)}
+
+    def exceptions(self) -> Iterator[Symptom]:
+        if self.both:
+            yield from self.first.exceptions()
+            yield from self.second.exceptions()
+
     def __str__(self) -> str:
         return f"{self.first} and {self.second}" if self.both else f"({self.first} or {self.second})"
 
@@ -134,6 +150,9 @@ class _Unless(Symptom):
     @property
     def needs(self) -> Need:
         return ()
+
+    def exceptions(self) -> Iterator[Symptom]:
+        yield self.symptom
 
     def __str__(self) -> str:
         return f"not ({self.symptom})"

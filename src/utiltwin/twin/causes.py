@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
+from functools import cache
 from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
@@ -33,6 +34,7 @@ class Causes:
                 for column in columns[other]
                 if column != effect and fnmatchcase(faults[column][1].name, cause.fault)
             }
+            found |= {column: True for column in columns[asset] if _rules_out(faults[column][1], fault)}
             if found:
                 self.of[effect] = sorted(found)
                 self._whole[effect] = [column for column, wholly in found.items() if wholly]
@@ -60,3 +62,10 @@ class Causes:
             except CycleError as error:  # in a ring two faults can explain each other, and then neither would be told
                 cause, effect = error.args[1][:2]
                 self.of[effect].remove(cause)
+
+
+@cache
+def _rules_out(fault: Fault, look_alike: Fault) -> bool:
+    """Such a pair can still hold together, within their dead bands. They then describe the same waste."""
+    priced = fault.category == look_alike.category == "energy"
+    return priced and any(exception.terms() <= fault.when.terms() for exception in look_alike.when.exceptions())
