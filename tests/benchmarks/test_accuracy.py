@@ -6,16 +6,16 @@ from pathlib import Path
 
 import pytest
 from support.command import utiltwin
+from support.paths import ROOT
 
-REPOSITORY = Path(__file__).parents[2]
-DATA = Path(os.environ.get("UTILTWIN_DATA", REPOSITORY.parent / "shared" / "data"))
+DATA = Path(os.environ.get("UTILTWIN_DATA", ROOT.parent / "shared" / "data"))
 
 
 @pytest.mark.parametrize("row", ["skab-pump", "chiller-singapore", "boiler-ubc", "ro-wrd"])
 def test_the_goals_are_met(row, tmp_path, monkeypatch):
     if not (DATA / row).is_dir():
         pytest.skip(f"there is no {DATA / row}")
-    monkeypatch.syspath_prepend(REPOSITORY)
+    monkeypatch.syspath_prepend(ROOT)
     run = import_module("benchmarks.accuracy.rig").Run(
         row, DATA / row, tmp_path, lambda *a: utiltwin(*a, "--json").json()
     )

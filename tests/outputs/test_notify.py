@@ -1,5 +1,3 @@
-import asyncio
-import contextlib
 import email
 import email.policy
 import json
@@ -12,6 +10,7 @@ import pytest
 from aiosmtpd.controller import Controller
 from pydantic import ValidationError
 from support.alarms import cleared, diagnosis, raised
+from support.forwarding import started
 from support.waiting import free_port, until
 
 from utiltwin.outputs.notify.desk import Desk
@@ -115,16 +114,8 @@ def webhook():
         server.shutdown()
 
 
-@contextlib.asynccontextmanager
-async def running(folder, *urls):
-    output = NotifySettings(urls=urls, group="0 s", retry="0.01 s").create(context(folder))
-    task = asyncio.create_task(output.run())
-    try:
-        yield output
-    finally:
-        task.cancel()
-        with contextlib.suppress(asyncio.CancelledError):
-            await task
+def running(folder, *urls):
+    return started(NotifySettings(urls=urls, group="0 s", retry="0.01 s").create(context(folder)))
 
 
 async def test_retries_survive_a_restart_and_nobody_is_told_twice(webhook, tmp_path, caplog):

@@ -1,13 +1,13 @@
 """Calibration on logs made from known equations, so that the right answer is known."""
 
 import asyncio
-from pathlib import Path
 
 import numpy as np
 import polars as pl
 import pytest
 import yaml
 from support.command import utiltwin
+from support.paths import EXAMPLES
 from support.plants import START, readings_of
 
 from utiltwin.daemon.monitor import Monitor
@@ -269,7 +269,7 @@ assets:
 
 
 def test_solve_uses_it_but_a_set_value_wins(case):
-    example = Path(__file__).parents[2] / "config" / "examples" / "dust-extraction.yaml"
+    example = EXAMPLES / "dust-extraction.yaml"
     case.file.write_text("{version: 1, assets: {bag_filter: {kind: dust.filter, parameters: {rated_drop: 1500 Pa}}}}")
     plain = utiltwin("solve", example, "--set", "bag_filter.rated_drop=1500 Pa", "--json").json()
     back = ("--set", "bag_filter.rated_drop=1000 Pa")

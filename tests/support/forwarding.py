@@ -30,9 +30,12 @@ def create(folder, url, site="Works", **settings):
     return output
 
 
+def running(*arguments, **settings):
+    return started(create(*arguments, **settings))
+
+
 @contextlib.asynccontextmanager
-async def running(*arguments, **settings):
-    output = create(*arguments, **settings)
+async def started(output):
     task = asyncio.create_task(output.run())
     await asyncio.sleep(0)
     try:

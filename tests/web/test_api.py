@@ -4,11 +4,11 @@ import socket
 import subprocess
 import time
 from datetime import UTC, datetime
-from pathlib import Path
 
 import pytest
 from support.compressor_plant import EXPECTED_KW, HEALTHY
 from support.daemon import UTILTWIN
+from support.paths import ROOT
 from support.waiting import wait_for
 from support.web import FAULTY_KW, HEALTHY_KW, compressor_daemon
 
@@ -178,7 +178,7 @@ def test_the_answers_fit_the_description_and_the_manual_lists_every_route(daemon
 
     daemon.raise_alarm()
     description = daemon.get("openapi.json")
-    manual = (Path(__file__).parents[2] / "docs" / "api.md").read_text("utf-8")
+    manual = (ROOT / "docs" / "api.md").read_text("utf-8")
     for path, methods in description["paths"].items():
         assert all(f"`{method.upper()} {path.removeprefix('/api/v1')}`" in manual for method in methods), path
         if "get" in methods and path.startswith("/api") and not path.endswith(("faults", "report")):

@@ -1,4 +1,5 @@
 import asyncio
+import time
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
@@ -36,9 +37,7 @@ def command(
         return
     if bool(out) == serve:
         raise InputError("Say what to do: --out LOG.csv writes a log, --serve serves live values.")
-    from time import time as now
-
-    first = now() if serve else parse_time(start, plant.site.zone, "--from")
+    first = time.time() if serve else parse_time(start, plant.site.zone, "--from")
     for fault in faults or ():
         name, _, delay = fault.partition("@")
         asset, _, what = name.rpartition(".")

@@ -15,7 +15,7 @@ from utiltwin.cli.printing import (
 from utiltwin.plant import InputError, Plant, load_plant
 from utiltwin.plant.design import UTILITIES
 from utiltwin.studies.solve.scenario import scenario_of
-from utiltwin.studies.solve.study import Moment, solve_plant
+from utiltwin.studies.solve.study import Moment, solve_plant, stored_moment
 from utiltwin.studies.solve.tables import figure_rows
 from utiltwin.twin.costs import HOURS_A_YEAR
 from utiltwin.units import digits
@@ -56,12 +56,11 @@ def _moment(plant: Plant, text: str) -> Moment:
     from utiltwin.plant.times import parse_time
     from utiltwin.store import StoreReader
 
-    names = [point.name for point in plant.all_points]
     reader = StoreReader(plant.store.path, plant.site.atmosphere)
-    samples = reader.at(parse_time(text, plant.site.zone, "--at"), names, missing_ok=True)
-    if samples is None:
+    stored = stored_moment(plant, reader, parse_time(text, plant.site.zone, "--at"))
+    if stored is None:
         raise InputError(f"--at: the store {plant.store.path} holds nothing at {text}. Choose a time when it ran.")
-    return dict(zip(names, samples.values[0], strict=True))
+    return stored
 
 
 def _print(study: dict[str, Any]) -> None:

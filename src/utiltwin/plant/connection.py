@@ -1,5 +1,6 @@
 """How sources and outputs name a server, and sign in to it."""
 
+import ipaddress
 import ssl
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -37,6 +38,13 @@ def parse_endpoint(url: str, ports: Mapping[str, int], examples: str) -> Endpoin
     if parts.scheme not in ports or not host or " " in host or port == 0:
         raise ValueError(f"this is not a URL that this type can use. Write it like {examples}.")
     return Endpoint(parts.scheme, host, port or ports[parts.scheme])
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"
 
 
 class Tls(Settings):

@@ -6,17 +6,11 @@ from typing import Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from utiltwin.plant.connection import is_loopback
 from utiltwin.plant.settings import FilePath, Settings
 
 Role = Literal["viewer", "operator"]
 _HOST = r"\[[0-9a-fA-F:.]+\]|[A-Za-z0-9_]([A-Za-z0-9_.-]*[A-Za-z0-9])?"
-
-
-def is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host.lower() == "localhost"
 
 
 def split_address(listen: str) -> tuple[str, int]:

@@ -9,7 +9,8 @@ from contextlib import asynccontextmanager, contextmanager
 
 import uvicorn
 
-from utiltwin.plant.web import WebSettings, is_loopback
+from utiltwin.plant.connection import is_loopback
+from utiltwin.plant.web import WebSettings
 from utiltwin.web.app import create_app
 from utiltwin.web.live import Live
 

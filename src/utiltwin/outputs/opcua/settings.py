@@ -1,13 +1,13 @@
 """The `opcua` output's section of a plant file."""
 
 from contextlib import suppress
-from ipaddress import ip_address
 from typing import Literal, Self
 from urllib.parse import urlsplit
 
 from pydantic import SecretStr, field_validator, model_validator
 
 from utiltwin.outputs.output import Output, OutputContext
+from utiltwin.plant.connection import is_loopback
 from utiltwin.plant.settings import FilePath, OutputSettings
 
 
@@ -46,7 +46,7 @@ class OpcUaServerSettings(OutputSettings):
 
     @model_validator(mode="after")
     def _security_is_whole(self) -> Self:
-        if self.security is None and not _is_loopback(urlsplit(f"//{self.listen}").hostname or ""):
+        if self.security is None and not is_loopback(urlsplit(f"//{self.listen}").hostname or ""):
             raise ValueError(
                 f'other machines can reach {self.listen}, so "security" must be said: '
                 'a policy such as Basic256Sha256, or "none" to let anyone read.'
@@ -65,10 +65,3 @@ class OpcUaServerSettings(OutputSettings):
         from utiltwin.outputs.opcua.output import OpcUaServerOutput
 
         return OpcUaServerOutput(self, context)
-
-
-def _is_loopback(host: str) -> bool:
-    try:
-        return ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"

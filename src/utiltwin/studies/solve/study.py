@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -18,6 +18,9 @@ from utiltwin.studies.solve.solution import Breach, Figure, Solution
 from utiltwin.twin.costs import HOURS_A_YEAR
 from utiltwin.twin.diagnosis import known, spaced
 from utiltwin.units import conversion, show
+
+if TYPE_CHECKING:
+    from utiltwin.store import StoreReader
 
 Moment = Mapping[str, float]
 """What points read, in their own units."""
@@ -124,6 +127,13 @@ def solve_plant(
     changed, settings = changed_plant(plant, scenario)
     after = _outcome(changed, _readings(changed, moment or {}, settings), hours, "After the change, the plant")
     return Study(before, after, scenario.description)
+
+
+def stored_moment(plant: Plant, history: "StoreReader", time: float) -> Moment | None:
+    """None if the store holds nothing at that time."""
+    names = [point.name for point in plant.all_points]
+    samples = history.at(time, names, missing_ok=True)
+    return None if samples is None else dict(zip(names, samples.values[0], strict=True))
 
 
 def _readings(plant: Plant, moment: Moment, settings: set[tuple[str, str]]) -> dict[str, dict[str, float]]:

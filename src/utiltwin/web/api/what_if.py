@@ -12,7 +12,7 @@ from utiltwin.plant import InputError, Plant
 from utiltwin.plant.design import utilities
 from utiltwin.plant.problems import suggest
 from utiltwin.studies.solve.scenario import scenario_of
-from utiltwin.studies.solve.study import Moment, solve_plant
+from utiltwin.studies.solve.study import Moment, solve_plant, stored_moment
 from utiltwin.twin.costs import HOURS_A_YEAR
 from utiltwin.units import conversion
 from utiltwin.web.api.common import Body, Daemon, answer, asset_named, moment, study
@@ -105,11 +105,10 @@ def _readings(live: Live, at: str | None) -> Moment | None:
         return None
     if at == "now":
         return {point.name: live.latest.samples.values[-1, point.column] for point in live.latest.twin.plant.all_points}
-    names = [point.name for point in live.plant.all_points]
-    samples = live.history.at(moment(live.plant, at, "at"), names, missing_ok=True)
-    if samples is None:
+    stored = stored_moment(live.plant, live.history, moment(live.plant, at, "at"))
+    if stored is None:
         raise InputError(f"at: the store holds nothing at {at}. Choose a time when the daemon ran.")
-    return dict(zip(names, samples.values[0], strict=True))
+    return stored
 
 
 def _scenario_files(plant: Plant) -> dict[str, Path]:
